@@ -159,12 +159,14 @@ def _laplacian_decay(spread_deg: float) -> float:
     if sigma < 0.05:  # the truncation removes less than exp(-88)
         return math.sqrt(2) / sigma
 
-    def excess(k: float) -> float:
+    def variance(k: float) -> float:
         # The paper's formula for σ², in a form that does not cancel as k goes to 0.
-        return (
-            2 * scipy.special.gammainc(3, k * np.pi) / (-math.expm1(-k * np.pi) * k**2) - sigma**2
-        )
+        return 2 * scipy.special.gammainc(3, k * np.pi) / (-math.expm1(-k * np.pi) * k**2)
 
-    if excess(1e-12) <= 0:
+    low, high = 1e-12, 30.0
+    if variance(low) <= sigma**2:
         return 1e-30
-    return float(scipy.optimize.brentq(excess, 1e-12, 30, xtol=1e-14))
+    for _ in range(60):  # bisect: importing scipy.optimize takes a thousand times as long
+        middle = (low + high) / 2
+        low, high = (middle, high) if variance(middle) > sigma**2 else (low, middle)
+    return low
