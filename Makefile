@@ -3,8 +3,8 @@ PYTHON ?= python3
 PY := .venv/bin/python
 BUILD := .venv/bin/jupyter-book build . --all --warningiserror --keep-going
 PYTEST := $(PY) -m pytest --numprocesses 2
-LIBRARY := $(shell find mimolib -name '*.py')
-SOURCES := _config.yml _toc.yml $(wildcard book/*.* book/_static/* book/_tools/*.py)
+SOURCES := _config.yml _toc.yml $(wildcard book/*.* book/_static/* book/_tools/*.py) \
+    $(shell find mimolib -name '*.py')
 TOO_OLD := Python 3.11 or newer is needed. Name one, as in: make book PYTHON=python3.12
 
 # Without bytecode files, every notebook would compile SciPy and Matplotlib again.
@@ -16,12 +16,12 @@ unexport PYTHONDONTWRITEBYTECODE
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /make \1|/p' Makefile | awk -F'|' '{printf "%-20s%s\n", $$1, $$2}'
 
-book: .venv/.kernels ## Run every chapter and build _build/html/index.html
+book: .venv/.installed ## Run every chapter and build _build/html/index.html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BUILD)
 	@touch _build/html/.complete
 
-test: lint .venv/.kernels ## Lint, then run the unit tests, the doctests and every chapter
+test: lint .venv/.installed ## Lint, then run the unit tests, the doctests and every chapter
 	$(PYTEST) --dist loadfile --nbval --nbval-current-env
 
 lint: .venv/.installed ## Run ruff and mypy
@@ -29,10 +29,10 @@ lint: .venv/.installed ## Run ruff and mypy
 	$(PY) -m ruff format --check
 	$(PY) -m mypy
 
-snapshots: .venv/.kernels ## Record the chapters' outputs for the tests; CHAPTER=capacity for one
+snapshots: .venv/.installed ## Record the chapters' outputs for the tests; CHAPTER=capacity for one
 	$(PY) -m book._tools.snapshots $(CHAPTER)
 
-preview: .venv/.kernels ## Build one chapter by itself, as in CHAPTER=capacity
+preview: .venv/.installed ## Build one chapter by itself, as in CHAPTER=capacity
 	$(PY) -m book._tools.preview $(CHAPTER)
 
 lab: _build/html/.complete ## Open the chapters in JupyterLab; your edits stay in notebooks/
@@ -41,14 +41,14 @@ lab: _build/html/.complete ## Open the chapters in JupyterLab; your edits stay i
 	    test -e "notebooks/$${file##*/}" || cp "$$file" notebooks; done
 	PATH="$$PWD/.venv/bin:$$PATH" $(PY) -m jupyterlab notebooks $(OPTIONS)
 
-pdf: .venv/.kernels ## Build _build/latex/mimolib-book.pdf (needs XeLaTeX)
+pdf: .venv/.installed ## Build _build/latex/mimolib-book.pdf (needs XeLaTeX)
 	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || \
 	    { echo "The PDF needs xelatex and latexmk: book/contributing.md names the packages."; exit 1; }
 	rm -rf _build/latex _build/.doctrees
 	$(BUILD) --builder latex
 	cd _build/latex && latexmk -pdf -silent -halt-on-error mimolib-book.tex
 
-bench: .venv/.kernels ## Time mimolib against its peers
+bench: .venv/.installed ## Time mimolib against its peers
 	$(PY) -m benchmarks $(OPTIONS)
 
 release-check: _build/html/.complete ## Install into clean environments, and run the downloads there
@@ -59,15 +59,10 @@ pins: .venv/.installed ## Rewrite requirements.txt; OPTIONS=--upgrade moves to n
 	    --custom-compile-command "make pins" pyproject.toml requirements.in -o requirements.txt $(OPTIONS)
 
 clean: ## Remove what was built, but not .venv or notebooks/
-	rm -rf _build .venv/.kernels
+	rm -rf _build
 
-_build/html/.complete: $(SOURCES) .venv/.kernels
+_build/html/.complete: $(SOURCES) .venv/.installed
 	$(MAKE) book
-
-# numba does not notice when a cached kernel calls a function that changed in another file.
-.venv/.kernels: .venv/.installed $(LIBRARY)
-	@find mimolib -name '*.nb[ic]' -exec rm -f {} +
-	@touch $@
 
 # uv installs in seconds, but does not read pip's settings, so pip takes over if it fails.
 # Matplotlib is imported once so that no chapter prints its notice about the font cache.

@@ -1,0 +1,44 @@
+"""The machine code on disk, seen from new processes that use a copy of the package."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mimolib as ml
+
+SCRIPT = """
+import sys, mimolib as ml
+ml.laplacian_correlation(2, spacing=1, mean_angle_deg=0, spread_deg=30)
+print(ml.capacity([[1]], snr_db=0), ml.count_fades([1, 3], 2).crossings, *sys.modules)
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    ignore = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(ml.__file__).parent, tmp_path / "mimolib", ignore=ignore)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    return lambda script=SCRIPT: subprocess.check_output(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, text=True
+    ).split()
+
+
+def test_a_second_process_loads_no_compiler_unless_it_needs_one(run):
+    compiler = {"numba.np.arraymath", "scipy.linalg"}
+    first, second = run(), run()
+    assert first[:2] == second[:2] == ["1.0", "1"]
+    assert compiler <= set(first)
+    assert not {*compiler, "scipy.optimize"} & set(second)
+    own = "import numba, numpy as np; print(numba.njit(lambda: np.median(np.arange(5.0)))())"
+    assert run(SCRIPT + own)[-1] == "2.0"
+
+
+def test_a_change_to_a_helper_in_another_file_is_noticed(run, tmp_path):
+    assert run()[0] == "1.0"
+    file = tmp_path / "mimolib" / "_engine" / "functions.py"
+    file.write_text(file.read_text("utf-8").replace("return k + ", "return 5.0 + k + "), "utf-8")
+    assert run()[0] == "6.0"
