@@ -10,6 +10,7 @@ from .._checks import Floats, Integers
 from .._engine.compile import helper, kernel
 
 _CELLS = 8192
+_BATCH = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,22 +94,24 @@ def tally(trace: Floats, previous: float, levels: Floats) -> tuple[Integers, Int
         values = np.require(trace, requirements=["C", "A"]).view()
         values.flags.writeable = False  # so that one compiled kernel serves read-only input too
         _tally(values, ladder, int(np.searchsorted(ladder, previous, "right")), counts)
-    below, crossings = counts.cumsum(axis=1)[:, rank]
-    return below.reshape(levels.shape), crossings.reshape(levels.shape)
+    below, both_below = counts.cumsum(axis=1)[:, rank].reshape(2, *levels.shape)
+    # A step crosses a level upwards if it starts below it, and its two ends are not both below.
+    starts_below = below + (previous < levels) - (trace[-1] < levels)
+    return below, starts_below - both_below
 
 
 @helper
-def _cell(value: float, lowest: float, scale: float) -> int:
+def _cell(value: float, lowest: float, scale: float) -> np.int32:
     """Which of `_CELLS` equal cells across the ladder a value is in. It never decreases."""
-    return int(min(max((value - lowest) * scale, 0.0), _CELLS - 1.0))
+    return np.int32(min(max((value - lowest) * scale, 0.0), _CELLS - 1.0))
 
 
 @kernel
 def _tally(trace: Floats, ladder: Floats, previous_rung: int, counts: Integers) -> None:
-    """Fill `counts`, whose running sums are each level's samples below and crossings.
+    """Count the samples on each rung, and the steps whose higher end is on it.
 
-    A sample's rung is the number of levels at or under it. A step up from rung a to rung b crosses
-    levels a to b − 1, which is +1 at a and −1 at b however many levels there are.
+    A sample's rung is the number of levels at or under it. Running sums over the rungs then give
+    the counts below each level, at one cost however many levels there are.
     """
     lowest = ladder[0]
     scale = _CELLS / min(max(ladder[-1] - lowest, 1e-300), 1e300)
@@ -118,18 +121,19 @@ def _tally(trace: Floats, ladder: Floats, previous_rung: int, counts: Integers) 
     for cell in range(_CELLS):
         levels_before[cell + 1] += levels_before[cell]
 
-    last = np.uint32(previous_rung)
-    for value in trace:
-        slot = np.uint32(_cell(value, lowest, scale))
-        rung, top = levels_before[slot], levels_before[slot + np.uint32(1)]
-        while rung < top:  # bisect, in the few cells that hold a level
-            middle = np.uint32((rung + top) // 2)
-            if ladder[middle] <= value:
-                rung = np.uint32(middle + 1)
-            else:
-                top = middle
-        rising = rung > last
-        counts[0, rung] += 1
-        counts[1, last] += rising
-        counts[1, rung] -= rising
-        last = rung
+    last, cells = np.uint32(previous_rung), np.empty(_BATCH, np.uint32)
+    for low in range(0, trace.size, _BATCH):
+        batch = trace[low : low + _BATCH]
+        for i in range(batch.size):  # a loop of its own, so that it is vectorised
+            cells[i] = _cell(batch[i], lowest, scale)
+        for i in range(batch.size):
+            rung, top = levels_before[cells[i]], levels_before[cells[i] + np.uint32(1)]
+            while rung < top:  # bisect, in the few cells that hold a level
+                middle = np.uint32((rung + top) // 2)
+                if ladder[middle] <= batch[i]:
+                    rung = np.uint32(middle + 1)
+                else:
+                    top = middle
+            counts[0, rung] += 1
+            counts[1, max(rung, last)] += 1
+            last = rung
