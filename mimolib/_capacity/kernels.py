@@ -22,49 +22,50 @@ def workspace(n_rx: int, n_tx: int) -> tuple[Floats, Floats]:
 
 
 @helper
-def _gram(block: Floats, gram: Floats) -> None:
-    """The lower triangle of H H† or of Hᵀ conj(H), whichever is smaller.
-
-    The diagonal is real. Its other half keeps a copy, which `_eliminate` leaves alone.
-    """
-    rows, columns = block.shape[:2]
-    # Floats from one vector of H to the next, and from one of its entries to the next.
-    across, along = (2 * LANES * columns, 2 * LANES)
-    if rows > columns:
-        across, along, columns = along, across, rows
-    for i in range(len(gram)):
-        for j in range(i):
-            real = imag = fill(0.0)
-            for k in range(columns):
-                a, b = i * across + k * along, j * across + k * along
-                a_real, a_imag = load(block, (0, 0, 0, a)), load(block, (0, 0, 1, a))
-                b_real, b_imag = load(block, (0, 0, 0, b)), load(block, (0, 0, 1, b))
-                real = real + a_real * b_real + a_imag * b_imag
-                imag = imag + a_imag * b_real - a_real * b_imag
-            store(gram, (i, j, 0), real)
-            store(gram, (i, j, 1), imag)
-        real = imag = fill(0.0)
-        for k in range(columns):
-            a = i * across + k * along
-            a_real, a_imag = load(block, (0, 0, 0, a)), load(block, (0, 0, 1, a))
-            real, imag = real + a_real * a_real, imag + a_imag * a_imag
-        store(gram, (i, i, 0), real + imag)
-        store(gram, (i, i, 1), real + imag)
+def _entry(block: Floats, at: int) -> tuple[Any, Any]:
+    """The real and imaginary parts of entry number `at`, counted along the rows."""
+    return load(block, (0, 0, 0, 2 * LANES * at)), load(block, (0, 0, 0, 2 * LANES * at + LANES))
 
 
 @helper
-def _eliminate(gram: Floats, gain: float) -> None:
-    """Gaussian elimination on I/gain + G. It leaves the pivots, less 1/gain, on the diagonal."""
-    for p in range(len(gram) - 1):
-        inverse = 1.0 / (1.0 / gain + load(gram, (p, p, 0)))
-        for i in range(p + 1, len(gram)):
-            real, imag = load(gram, (i, p, 0)) * inverse, load(gram, (i, p, 1)) * inverse
-            for j in range(p + 1, i):
-                b_real, b_imag = load(gram, (j, p, 0)), load(gram, (j, p, 1))
-                store(gram, (i, j, 0), load(gram, (i, j, 0)) - real * b_real - imag * b_imag)
-                store(gram, (i, j, 1), load(gram, (i, j, 1)) - imag * b_real + real * b_imag)
-            b_real, b_imag = load(gram, (i, p, 0)), load(gram, (i, p, 1))
-            store(gram, (i, i, 0), load(gram, (i, i, 0)) - real * b_real - imag * b_imag)
+def _factorise(block: Floats, gain: float, gram: Floats) -> None:
+    """Gaussian elimination on I/gain + G, where G is H H† or Hᵀ conj(H), whichever is smaller.
+
+    Each row of G is eliminated as it is formed, so a slow division overlaps with the next row.
+    The lower triangle gets the eliminated rows. The diagonal gets the pivots, less 1/gain, and as
+    its other part the diagonal of G. The spare end of the first row gets the inverse pivots.
+    """
+    rank, (rows, columns) = len(gram), block.shape[:2]
+    # Entries from one vector of H to the next, from one of its own to the next, and in all.
+    across, along, length = (1, columns, rows) if rows > columns else (columns, 1, columns)
+    for i in range(rank):
+        for j in range(i):
+            real = imag = fill(0.0)
+            for k in range(length):
+                a_real, a_imag = _entry(block, i * across + k * along)
+                b_real, b_imag = _entry(block, j * across + k * along)
+                real = real + a_real * b_real + a_imag * b_imag
+                imag = imag + a_imag * b_real - a_real * b_imag
+            for p in range(j):
+                a_real, a_imag = _entry(gram, i * rank + p)
+                b_real, b_imag = _entry(gram, j * rank + p)
+                inverse, _ = _entry(gram, p + 1)
+                real -= inverse * (a_real * b_real + a_imag * b_imag)
+                imag -= inverse * (a_imag * b_real - a_real * b_imag)
+            store(gram, (i, j, 0), real)
+            store(gram, (i, j, 1), imag)
+        real = imag = fill(0.0)
+        for k in range(length):
+            a_real, a_imag = _entry(block, i * across + k * along)
+            real, imag = real + a_real * a_real, imag + a_imag * a_imag
+        pivot = real + imag
+        store(gram, (i, i, 1), pivot)
+        for p in range(i):
+            a_real, a_imag = _entry(gram, i * rank + p)
+            pivot -= _entry(gram, p + 1)[0] * (a_real * a_real + a_imag * a_imag)
+        store(gram, (i, i, 0), pivot)
+        if i + 1 < rank:
+            store(gram, (0, i + 1, 0), 1.0 / (1.0 / gain + pivot))
 
 
 @helper
@@ -102,8 +103,7 @@ def _trusted(gram: Floats, gain: float, bits: Any) -> Any:
 @helper
 def block_capacity(block: Floats, gain: float, gram: Floats, out: Floats, first: int) -> bool:
     """Write log2 det(I + gain H H†) from ``out[first]`` on, and say whether none is NaN."""
-    _gram(block, gram)
-    _eliminate(gram, gain)
+    _factorise(block, gain, gram)
     bits = _trusted(gram, gain, _log_determinant(gram, gain))
     if first + LANES <= out.size:
         store(out, (first,), bits)
