@@ -44,24 +44,24 @@ class GaussianFading:
 
     def fill_matrices(self, start: int, out: Complexes) -> None:
         """Write H from sample `start` on into `out`."""
-        mean, room = flat(self.colouring.line_of_sight), _room()
-        block = self.colouring.workspace()[0]
+        room, block = _room(), self.colouring.workspace()[0]
         for knots, clock, part in self._parts(start, len(out)):
-            spline_matrices(knots, clock, mean, room, block, flat(out[part]))
+            spline_matrices(knots, clock, room, block, flat(out[part]))
 
     def fill_trace(self, gain: float, start: int, out: Floats) -> None:
         """Write the capacity from sample `start` on into `out`."""
-        mean, room = flat(self.colouring.line_of_sight), _room()
+        room = _room()
         block, gram = workspace(*self.colouring.shape)
         for knots, clock, part in self._parts(start, len(out)):
-            if not spline_capacity(knots, clock, mean, room, block, gram, gain, out[part]):
+            if not spline_capacity(knots, clock, room, block, gram, gain, out[part]):
                 matrices = np.empty((part.stop - part.start, *self.colouring.shape), complex)
-                spline_matrices(knots, clock, mean, room, block, flat(matrices))
+                spline_matrices(knots, clock, room, block, flat(matrices))
                 fill_capacity(matrices, gain, out[part])
 
     def _parts(self, start: int, n: int) -> Iterator[tuple[Floats, Clock, slice]]:
         """The knots behind each part of n samples from `start` on, and where in them it lies."""
-        entries = self.colouring.line_of_sight.size
+        direct = flat(self.colouring.line_of_sight)
+        entries = direct.size // 2
         now, later = aligned(2, math.ceil(2 * entries / LANES), SEGMENT, LANES)
         # Count time in whole ticks, so that it loses no digits however late the run begins.
         sample, knot = self.step.as_integer_ratio()
@@ -79,6 +79,8 @@ class GaussianFading:
             if end < stop or offset + (end - 1 - first) * self.step >= HOP - TAPS:
                 fill_segment(index + 1, later)
                 _cross_fade(now, later, _RISE)
+            if direct.any():  # the spline's weights add up to 1, so it passes a constant on
+                now += np.resize(direct, (len(now), 1, LANES))
             while low < end:
                 high = min(end, low + _MOST_ENTRIES // entries)
                 yield now, (offset, self.step, low - first), slice(low - start, high - start)

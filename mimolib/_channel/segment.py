@@ -7,19 +7,22 @@ A segment is held as ``knots[strip, time, lane]``: the floats of each matrix, cu
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats, Integers
+from .._engine.blocks import scatter_all
 from .._engine.compile import helper, kernel
 from .._engine.functions import cos_sin, log2_1p
-from .._engine.lanes import LANES, fill, sqrt, swap_pairs
-from .._engine.memory import copies, load, store
+from .._engine.lanes import LANES, sqrt
+from .._engine.memory import load, peek, store
 from .colouring import Colouring, correlate_block
+from .fft import ROWS, bit_reversed, finish_inverse_fft, twiddle_factors
 
 KNOTS_PER_CYCLE = 4
-SEGMENT = 2048  # knots
+SEGMENT = ROWS  # knots
 TAPS = 6  # of the spline through the knots
 
 _EDGE = SEGMENT // KNOTS_PER_CYCLE  # the FFT bin of the Doppler frequency
@@ -36,10 +39,7 @@ def _tables() -> tuple[Floats, Integers, Floats]:
     power = np.diff(f * np.arcsin(inside) + np.sqrt(1 - inside**2), 2) * _EDGE / np.pi
     spline_response = np.sinc(_BINS / SEGMENT) ** TAPS
     amplitudes = np.sqrt(np.pad(power, (0, LANES - 1))) / spline_response
-    digits = SEGMENT.bit_length() - 1
-    rows = sum((_BINS >> bit & 1) << (digits - 1 - bit) for bit in range(digits))
-    angles = 2 * np.pi * np.arange(SEGMENT // 2) / SEGMENT
-    return amplitudes, np.asarray(rows), np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return amplitudes, bit_reversed(_BINS), twiddle_factors()
 
 
 def segment_filler(
@@ -47,9 +47,12 @@ def segment_filler(
 ) -> Callable[[int, Floats], None]:
     """A function that draws any of these segments, spatially correlated, into an array of knots."""
     # Python runs several times slower between kernels, which empty its caches, so set up first.
-    states = {i: np.random.SFC64([*key, i]).state["state"]["state"] for i in indices}
+    words: Any = np.array(key, np.uint32)  # which seeds faster than a list
+    states = {i: np.random.SFC64([words, i]).state["state"]["state"] for i in indices}
     bits = np.empty((*colouring.shape, 2, LANES), np.int32)
-    fixed = bits, *_tables(), *colouring.roots, *colouring.workspace()
+    stack = np.zeros(bits.size + LANES)  # the last strip of the last matrix runs past its end
+    room = bits.reshape(-1).view(np.uint64), bits, stack, *colouring.workspace()
+    fixed = *_tables(), *colouring.roots, *room
     return lambda index, knots: _segment(states.pop(index), *fixed, knots)
 
 
@@ -66,63 +69,57 @@ def random_words(state: NDArray[np.uint64], out: NDArray[np.uint64]) -> None:
 
 
 @helper
-def _box_muller(bits: NDArray[np.int32], amplitude: Floats, block: Floats) -> None:
+def _box_muller(bits: NDArray[np.int32], amplitude: Any, block: Floats) -> None:
     """Complex Gaussians from pairs of random integers: an exponential power, a uniform phase."""
     for i in range(block.shape[0]):
         for k in range(block.shape[1]):
             minus_uniform = load(bits, (i, k, 0)) * 2.0**-32 + (2.0**-33 - 0.5)
-            radius = sqrt(log2_1p(minus_uniform) * -math.log(2.0)) * load(amplitude, (0,))
+            radius = sqrt(log2_1p(minus_uniform) * -math.log(2.0)) * amplitude
             cos, sin = cos_sin(load(bits, (i, k, 1)) * (math.pi * 2.0**-31))
             store(block, (i, k, 0), radius * cos)
             store(block, (i, k, 1), radius * sin)
 
 
-_SIGNS = np.tile([-1.0, 1.0], LANES // 2)  # j(x + jy) = −y + jx
-
-
 @helper
-def _inverse_fft(strip: Floats, twiddles: Floats) -> None:
-    """The radix-2 transform down the rows, which come in bit-reversed order."""
-    half = 1
-    while half < SEGMENT:
-        stride = SEGMENT // (2 * half)
-        for start in range(0, SEGMENT, 2 * half):
-            for k in range(half):
-                cos, sin = copies(twiddles, (k * stride, 0)), copies(twiddles, (k * stride, 1))
-                a, b = load(strip, (start + k,)), load(strip, (start + k + half,))
-                total = a + cos * b + sin * load(_SIGNS, (0,)) * swap_pairs(b)
-                store(strip, (start + k,), total)
-                store(strip, (start + k + half,), 2.0 * a - total)
-        half *= 2
+def _place(stack: Floats, size: int, first: int, rows: Integers, knots: Floats) -> None:
+    """Put the matrices of `LANES` bins in their rows, after the first step of the FFT.
+
+    That step takes the sum and difference of two bins half the sample rate apart. One of the two
+    is empty, unless they are the two ends of the spectrum.
+    """
+    last = first == 2 * _EDGE
+    for strip in range(len(knots)):
+        for lane in range(1 if last else LANES):
+            row = peek(rows, (first + lane,))
+            total = load(stack, (lane * size + strip * LANES,))
+            difference = -1.0 * total if row & 1 else total
+            if last:
+                total += load(knots, (strip, row))
+                difference += load(knots, (strip, row + 1))
+            store(knots, (strip, row & ~1), total)
+            store(knots, (strip, row | 1), difference)
 
 
 @kernel
 def _segment(
     state: NDArray[np.uint64],
-    bits: NDArray[np.int32],
     amplitudes: Floats,
     rows: Integers,
     twiddles: Floats,
     rx_root: Complexes,
     tx_root: Complexes,
+    words: NDArray[np.uint64],
+    bits: NDArray[np.int32],  # the same memory as `words`
+    stack: Floats,
     block: Floats,
     spare: Floats,
     knots: Floats,
 ) -> None:
-    for strip in range(len(knots)):
-        for row in range(SEGMENT):
-            store(knots, (strip, row), fill(0.0))
-    size = block.size // LANES
-    words = bits.reshape(-1).view(np.uint64)
-    for group in range(len(rows) // LANES):
+    for first in range(0, len(rows), LANES):
         random_words(state, words)
-        _box_muller(bits, amplitudes[group * LANES :], block)
+        _box_muller(bits, load(amplitudes, (first,)), block)
         correlate_block(rx_root, tx_root, block, spare)
-        for strip in range(len(knots)):
-            low = strip * LANES
-            for lane in range(LANES):
-                row = knots[strip, rows[group * LANES + lane]]
-                for entry in range(min(LANES, size - low)):
-                    row[entry] = block.flat[(low + entry) * LANES + lane]
+        scatter_all(block, 0, stack)
+        _place(stack, block.size // LANES, first, rows, knots)
     for strip in range(len(knots)):
-        _inverse_fft(knots[strip], twiddles)
+        finish_inverse_fft(knots[strip], twiddles)

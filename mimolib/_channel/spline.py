@@ -9,8 +9,8 @@ from .._checks import Floats
 from .._engine.blocks import scatter
 from .._engine.compile import helper, kernel
 from .._engine.lanes import LANES, fill, floor, if_at_most
-from .._engine.memory import copies, load, store
-from .segment import TAPS
+from .._engine.memory import load, load_four, peek, store
+from .segment import SEGMENT, TAPS
 
 # (offset, step, first): sample i of the output lies offset + (first + i) step knots in.
 Clock = tuple[float, float, int]
@@ -28,57 +28,57 @@ def _half_of_spline(x: Any) -> tuple[Any, Any, Any]:
 
 
 @helper
-def _weights(clock: Clock, low: int, n: int, weights: Floats) -> tuple[int, int]:
+def _weights(clock: Clock, low: int, n: int, weights: Floats) -> tuple[Any, Any]:
     """The first knot that a block needs, and how many. Their weights go in `weights`."""
     offset, step, first = clock
-    lane = load(_LANE_NUMBERS, (0,))
-    lane = if_at_most(lane, n - 1 - low, lane, n - 1 - low)  # spare lanes repeat the last sample
-    position = offset + (lane + (first + low)) * step
-    below = floor(position)
-    store(weights, (0,), below)
-    knot, last = int(weights[0, 0]), int(weights[0, LANES - 1])
-    x = position - below
-    after, before = _half_of_spline(x), _half_of_spline(1.0 - x)
-    for tap in range(3):
-        store(weights, (3 + tap,), after[tap])
-        store(weights, (2 - tap,), before[tap])
+    for lane in range(0, LANES, 4):
+        position = offset + (load_four(_LANE_NUMBERS, (lane,)) + (first + low)) * step
+        below = floor(position)
+        store(weights, (0, TAPS * LANES + lane), below)
+        x = position - below
+        after, before = _half_of_spline(x), _half_of_spline(1.0 - x)
+        for tap in range(3):
+            store(weights, (0, (3 + tap) * LANES + lane), after[tap])
+            store(weights, (0, (2 - tap) * LANES + lane), before[tap])
+    below, last = load(weights, (TAPS,)), LANES - 1 if low + LANES <= n else n - 1 - low
+    knot = np.int64(peek(weights, (TAPS, 0)))
+    shifts = np.int64(peek(weights, (TAPS, last))) - knot
     # Later lanes may begin at later knots. For each knot that they are ahead, they move down a row.
-    for shift in range(last - knot):
-        store(weights, (shift + TAPS,), fill(0.0))
-        ahead = below - (knot + shift)
-        for row in range(shift + TAPS, shift, -1):
-            moved = if_at_most(1.0, ahead, load(weights, (row - 1,)), load(weights, (row,)))
-            store(weights, (row,), moved)
-        store(weights, (shift,), if_at_most(1.0, ahead, 0.0, load(weights, (shift,))))
-    return knot, last - knot + TAPS
+    # Multiplying by 0 or 1 is exact, and a choice here would become a masked store, which is slow.
+    for shift in range(shifts):
+        ahead, moved = if_at_most(below, knot + shift, 0.0, 1.0), fill(0.0)
+        for row in range(TAPS):
+            weight = load(weights, (0, (shift + row) * LANES))
+            store(weights, (0, (shift + row) * LANES), (weight - ahead * weight) + moved)
+            moved = ahead * weight
+        store(weights, (shift + TAPS,), moved)
+    return knot, shifts + TAPS
 
 
 @helper
-def _block(
-    knots: Floats, knot: int, taps: int, weights: Floats, mean: Floats, block: Floats
-) -> None:
-    """Each entry of H: its line of sight, plus a weighted sum of its knots."""
-    for strip in range(len(knots)):
-        for column in range(0, min(LANES, mean.size - strip * LANES), 2):
-            entry = strip * LANES + column
-            real, imag = copies(mean, (entry,)), copies(mean, (entry + 1,))
-            for tap in range(taps):
-                weight = load(weights, (tap,))
-                real += weight * copies(knots, (strip, knot + tap, column))
-                imag += weight * copies(knots, (strip, knot + tap, column + 1))
-            store(block, (0, 0, 0, entry * LANES), real)
-            store(block, (0, 0, 0, entry * LANES + LANES), imag)
+def _block(knots: Floats, knot: int, taps: int, weights: Floats, block: Floats) -> None:
+    """Each entry of H, as a weighted sum of its knots."""
+    for entry in range(0, block.size // LANES, 2):
+        at = (entry // LANES * SEGMENT + knot) * LANES + entry % LANES
+        weight = load(weights, (0,))
+        real, imag = weight * peek(knots, (0, 0, at)), weight * peek(knots, (0, 0, at + 1))
+        for row in range(LANES, taps * LANES, LANES):
+            weight = load(weights, (0, row))
+            real += weight * peek(knots, (0, 0, at + row))
+            imag += weight * peek(knots, (0, 0, at + row + 1))
+        store(block, (0, 0, 0, entry * LANES), real)
+        store(block, (0, 0, 0, entry * LANES + LANES), imag)
 
 
 @kernel
 def spline_matrices(
-    knots: Floats, clock: Clock, mean: Floats, weights: Floats, block: Floats, stack: Floats
+    knots: Floats, clock: Clock, weights: Floats, block: Floats, stack: Floats
 ) -> None:
     """Fill a stack with H."""
-    n = stack.size // mean.size
+    n = stack.size * LANES // block.size
     for low in range(0, n, LANES):
         knot, taps = _weights(clock, low, n, weights)
-        _block(knots, knot, taps, weights, mean, block)
+        _block(knots, knot, taps, weights, block)
         scatter(block, low, n - low, stack)
 
 
@@ -86,7 +86,6 @@ def spline_matrices(
 def spline_capacity(
     knots: Floats,
     clock: Clock,
-    mean: Floats,
     weights: Floats,
     block: Floats,
     gram: Floats,
@@ -97,6 +96,6 @@ def spline_capacity(
     sound = True
     for low in range(0, out.size, LANES):
         knot, taps = _weights(clock, low, out.size, weights)
-        _block(knots, knot, taps, weights, mean, block)
+        _block(knots, knot, taps, weights, block)
         sound &= block_capacity(block, gain, gram, out, low)
     return sound

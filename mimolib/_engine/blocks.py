@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Complexes, Floats
 from .compile import helper
 from .lanes import LANES
-from .memory import prefetch, unzip_four
+from .memory import peek, prefetch, unzip_four, zip_four
 
 
 def flat(stack: Complexes) -> Floats:
@@ -44,9 +44,21 @@ def gather(stack: Floats, first: int, count: int, block: Floats) -> None:
 
 
 @helper
+def scatter_all(block: Floats, first: int, stack: Floats) -> None:
+    """Copy the `LANES` matrices of a block into a stack, from number `first` on."""
+    size = block.size // LANES
+    for lane in range(0, LANES, 4):
+        for entry in range(0, size, 2):
+            zip_four(stack, ((first + lane) * size + entry,), size, block, entry * LANES + lane)
+
+
+@helper
 def scatter(block: Floats, first: int, count: int, stack: Floats) -> None:
     """The reverse of `gather`."""
     size = block.size // LANES
-    for lane in range(min(LANES, count)):
-        for entry in range(size):
-            stack[np.uint64((first + lane) * size + entry)] = block.flat[entry * LANES + lane]
+    if count >= LANES:
+        scatter_all(block, first, stack)
+    else:
+        for lane in range(count):
+            for entry in range(size):
+                stack[(first + lane) * size + entry] = peek(block, (0, 0, 0, entry * LANES + lane))

@@ -23,24 +23,40 @@ INDEX = ir.IntType(32)
 
 
 class _Lanes(types.Type):
-    pass
+    def __init__(self, count: int) -> None:
+        super().__init__(f"Lanes{count}")
+        self.vector = ir.VectorType(ir.DoubleType(), count)
 
 
-lanes = _Lanes("Lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
+lanes = _Lanes(LANES)
+four_lanes = _Lanes(4)  # for a step that must hold many values in registers at once
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
-def broadcast(builder: Any, number: Any) -> Any:
-    vector = builder.insert_element(VECTOR(None), number, INDEX(0))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(INDEX, LANES)(None))
+def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
+    """The lanes with these numbers, counted through a and on through b."""
+    return builder.shuffle_vector(a, b, ir.VectorType(INDEX, len(order))(order))
 
 
 def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as vectors, with a plain number copied to every lane."""
+    vector = signature.return_type.vector
+
+    def broadcast(x: Any, kind: Any) -> Any:
+        number = context.cast(builder, x, kind, types.float64)
+        first = builder.insert_element(vector(None), number, INDEX(0))
+        return shuffle(builder, first, first, [0] * vector.count)
+
     return [
-        x if kind == lanes else broadcast(builder, context.cast(builder, x, kind, types.float64))
+        x if isinstance(kind, _Lanes) else broadcast(x, kind)
         for x, kind in zip(values, signature.args, strict=True)
     ]
+
+
+def _result(a: Any, b: Any) -> Any:
+    """The type of a + b, or None if it is not this module's to say."""
+    kinds = {kind for kind in (a, b) if isinstance(kind, _Lanes)}
+    return kinds.pop() if len(kinds) == 1 else None
 
 
 def _define(instruction: str, *operators: Callable[..., Any]) -> None:
@@ -50,7 +66,7 @@ def _define(instruction: str, *operators: Callable[..., Any]) -> None:
         return getattr(builder, instruction)(*operands, flags=["contract"])
 
     for function in operators:
-        type_callable(function)(lambda _: lambda a, b: lanes if lanes in (a, b) else None)
+        type_callable(function)(lambda _: _result)
         for pair in (_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes):
             lower_builtin(function, *pair)(emit)
 
@@ -70,25 +86,26 @@ def fill(_: Any, value: Any) -> Any:
 @intrinsic
 def swap_pairs(_: Any, x: Any) -> Any:
     """Lanes 0 and 1 exchanged, and 2 and 3, and so on."""
-    order = ir.VectorType(INDEX, LANES)([lane ^ 1 for lane in range(LANES)])
-    return lanes(lanes), lambda _, builder, __, x: builder.shuffle_vector(x[0], x[0], order)
+    order = [lane ^ 1 for lane in range(x.vector.count)]
+    return x(x), lambda _, builder, __, values: shuffle(builder, values[0], values[0], order)
 
 
 def _call(builder: Any, name: str, values: Any) -> Any:
-    kind, name = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{name}.v{LANES}f64"
+    vector = values[0].type
+    kind, name = ir.FunctionType(vector, [vector]), f"llvm.{name}.v{vector.count}f64"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
 
 
 @intrinsic
 def sqrt(_: Any, x: Any) -> Any:
     """The square root of each lane."""
-    return lanes(lanes), lambda _, builder, __, values: _call(builder, "sqrt", values)
+    return x(x), lambda _, builder, __, values: _call(builder, "sqrt", values)
 
 
 @intrinsic
 def floor(_: Any, x: Any) -> Any:
     """Each lane, rounded down."""
-    return lanes(lanes), lambda _, builder, __, values: _call(builder, "floor", values)
+    return x(x), lambda _, builder, __, values: _call(builder, "floor", values)
 
 
 @intrinsic
@@ -99,7 +116,7 @@ def if_at_most(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
         left, right, *choices = _vectors(context, builder, signature, values)
         return builder.select(builder.fcmp_ordered("<=", left, right), *choices)
 
-    return lanes(a, b, then, otherwise), emit
+    return _result(a, b)(a, b, then, otherwise), emit
 
 
 @intrinsic

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 
 from .compile import intrinsic
-from .lanes import INDEX, LANES, VECTOR, broadcast, lanes
+from .lanes import INDEX, LANES, VECTOR, four_lanes, lanes, shuffle
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -46,13 +46,19 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def copies(_: Any, array: Any, index: Any) -> Any:
-    """``array[index]`` in every lane."""
+def load_four(_: Any, array: Any, index: Any) -> Any:
+    """The first four lanes of `load`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return broadcast(builder, builder.load(_address(context, builder, signature, values)))
+        return _read(builder, _address(context, builder, signature, values), four_lanes.vector)
 
-    return lanes(array, index), emit
+    return four_lanes(array, index), emit
+
+
+@intrinsic
+def peek(_: Any, array: Any, index: Any) -> Any:
+    """``array[index]``, as a plain number."""
+    return array.dtype(array, index), lambda *call: call[1].load(_address(*call))
 
 
 @intrinsic
@@ -62,7 +68,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         _write(builder, _address(context, builder, signature, values), values[2])
 
-    return types.void(array, index, lanes), emit
+    return types.void(array, index, value), emit
 
 
 @intrinsic
@@ -71,19 +77,38 @@ def unzip_four(_: Any, array: Any, index: Any, stride: Any, out: Any, at: Any) -
     imaginary parts `LANES` further on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        def pick(a: Any, b: Any, order: list[int]) -> Any:
-            return builder.shuffle_vector(a, b, ir.VectorType(INDEX, 4)(order))
-
         source, pairs = _address(context, builder, signature, values), []
         for _ in range(4):
             pairs.append(_read(builder, source, ir.VectorType(ir.DoubleType(), 2)))
             source = builder.gep(source, [values[2]])
-        even, odd = (pick(pairs[i], pairs[i + 2], [0, 1, 2, 3]) for i in (0, 1))
+        even, odd = (shuffle(builder, pairs[i], pairs[i + 2], [0, 1, 2, 3]) for i in (0, 1))
         target = builder.gep(context.make_array(out)(context, builder, values[3]).data, [values[4]])
-        _write(builder, target, pick(even, odd, [0, 4, 2, 6]))
-        _write(builder, builder.gep(target, [INDEX(LANES)]), pick(even, odd, [1, 5, 3, 7]))
+        _write(builder, target, shuffle(builder, even, odd, [0, 4, 2, 6]))
+        _write(
+            builder, builder.gep(target, [INDEX(LANES)]), shuffle(builder, even, odd, [1, 5, 3, 7])
+        )
 
     return types.void(array, index, types.intp, out, types.intp), emit
+
+
+@intrinsic
+def zip_four(_: Any, array: Any, index: Any, stride: Any, parts: Any, at: Any) -> Any:
+    """The reverse of `unzip_four`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        source = context.make_array(parts)(context, builder, values[3]).data
+        source, target = (
+            builder.gep(source, [values[4]]),
+            _address(context, builder, signature, values),
+        )
+        real, imag = (
+            _read(builder, builder.gep(source, [INDEX(i)]), four_lanes.vector) for i in (0, LANES)
+        )
+        for lane in range(4):
+            _write(builder, target, shuffle(builder, real, imag, [lane, lane + 4]))
+            target = builder.gep(target, [values[2]])
+
+    return types.void(array, index, types.intp, parts, types.intp), emit
 
 
 @intrinsic

@@ -1,0 +1,60 @@
+"""An inverse FFT down the rows of a strip, whose columns pair up as real and imaginary parts.
+
+It decimates in time: transforms of 2 rows are joined in fours into ones of 8, 32, and so on.
+"""
+
+import numpy as np
+
+from .._checks import Floats, Integers
+from .._engine.compile import helper
+from .._engine.lanes import LANES, swap_pairs
+from .._engine.memory import load_four, store
+
+ROWS = 2 * 4**5
+
+_SIGNS = np.tile([-1.0, 1.0], 2)  # j(x + jy) = −y + jx, which is _SIGNS * swap_pairs
+
+
+def bit_reversed(bins: Integers) -> Integers:
+    """The row in which each frequency bin goes."""
+    digits = ROWS.bit_length() - 1
+    return np.sum([(bins >> bit & 1) << (digits - 1 - bit) for bit in range(digits)], axis=0)
+
+
+def twiddle_factors() -> Floats:
+    """Row k has w**2k, w**k and w**3k, each as four lanes of cosine and four of signed sine."""
+    angles = 2 * np.pi / ROWS * np.outer(np.arange(ROWS // 4), [2, 1, 3])[..., None]
+    return np.dstack([np.cos(angles) * np.ones(4), np.sin(angles) * _SIGNS]).reshape(-1, 24)
+
+
+@helper
+def finish_inverse_fft(strip: Floats, twiddles: Floats) -> None:
+    """The transform of rows in bit-reversed order, given the sum and difference of each pair."""
+    for stop in range(8, ROWS + 1, 8):
+        quarter = 2
+        while stop & (4 * quarter - 1) == 0:  # join as soon as possible, while they are in cache
+            _join_four(strip, stop - 4 * quarter, quarter, twiddles)
+            quarter *= 4
+
+
+@helper
+def _join_four(strip: Floats, first: int, quarter: int, twiddles: Floats) -> None:
+    """Join the four transforms of `quarter` rows each that begin at row `first`."""
+    stride, gap = ROWS // 4 // quarter, quarter * LANES
+    for k in range(quarter):
+        row = k * stride
+        cos_b, sin_b = load_four(twiddles, (row, 0)), load_four(twiddles, (row, 4))
+        cos_c, sin_c = load_four(twiddles, (row, 8)), load_four(twiddles, (row, 12))
+        cos_d, sin_d = load_four(twiddles, (row, 16)), load_four(twiddles, (row, 20))
+        for lane in range(0, LANES, 4):
+            at = (first + k) * LANES + lane
+            a, b = load_four(strip, (0, at)), load_four(strip, (0, at + gap))
+            c, d = load_four(strip, (0, at + 2 * gap)), load_four(strip, (0, at + 3 * gap))
+            b = cos_b * b + sin_b * swap_pairs(b)
+            c = cos_c * c + sin_c * swap_pairs(c)
+            d = cos_d * d + sin_d * swap_pairs(d)
+            a, b, c, d = a + b, a - b, c + d, load_four(_SIGNS, (0,)) * swap_pairs(c - d)
+            store(strip, (0, at), a + c)
+            store(strip, (0, at + gap), b + d)
+            store(strip, (0, at + 2 * gap), a - c)
+            store(strip, (0, at + 3 * gap), b - d)
