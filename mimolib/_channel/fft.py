@@ -8,17 +8,18 @@ import numpy as np
 from .._checks import Floats, Integers
 from .._engine.compile import helper
 from .._engine.lanes import LANES, swap_pairs
-from .._engine.memory import load_four, store
+from .._engine.memory import load, load_four, peek, store
 
 ROWS = 2 * 4**5
 
 _SIGNS = np.tile([-1.0, 1.0], 2)  # j(x + jy) = −y + jx, which is _SIGNS * swap_pairs
 
 
-def bit_reversed(bins: Integers) -> Integers:
-    """The row in which each frequency bin goes."""
-    digits = ROWS.bit_length() - 1
-    return np.sum([(bins >> bit & 1) << (digits - 1 - bit) for bit in range(digits)], axis=0)
+def bit_reversed_bins() -> Integers:
+    """The frequency bins, from −ROWS/2 up, in the order in which the transform takes them."""
+    rows, digits = np.arange(ROWS), ROWS.bit_length() - 1
+    bins = np.sum([(rows >> bit & 1) << (digits - 1 - bit) for bit in range(digits)], axis=0)
+    return np.where(bins < ROWS // 2, bins, bins - ROWS)
 
 
 def twiddle_factors() -> Floats:
@@ -28,17 +29,23 @@ def twiddle_factors() -> Floats:
 
 
 @helper
-def finish_inverse_fft(strip: Floats, twiddles: Floats) -> None:
-    """The transform of rows in bit-reversed order, given the sum and difference of each pair."""
-    for stop in range(8, ROWS + 1, 8):
-        quarter = 2
+def inverse_fft(
+    spectrum: Floats, column: int, sources: Integers, twiddles: Floats, strip: Floats
+) -> None:
+    """Transform `LANES` columns of `spectrum`, whose rows `sources` hold the bit-reversed bins."""
+    for stop in range(2, ROWS + 1, 2):
+        a = load(spectrum, (peek(sources, (stop - 2,)), column))
+        b = load(spectrum, (peek(sources, (stop - 1,)), column))
+        store(strip, (stop - 2,), a + b)
+        store(strip, (stop - 1,), a - b)
+        quarter = np.int64(2)  # for a plain 2, numba would compile `_join_four` twice
         while stop & (4 * quarter - 1) == 0:  # join as soon as possible, while they are in cache
             _join_four(strip, stop - 4 * quarter, quarter, twiddles)
             quarter *= 4
 
 
 @helper
-def _join_four(strip: Floats, first: int, quarter: int, twiddles: Floats) -> None:
+def _join_four(strip: Floats, first: np.int64, quarter: np.int64, twiddles: Floats) -> None:
     """Join the four transforms of `quarter` rows each that begin at row `first`."""
     stride, gap = ROWS // 4 // quarter, quarter * LANES
     for k in range(quarter):

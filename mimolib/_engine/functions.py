@@ -4,19 +4,11 @@ import math
 from typing import Any
 
 from .compile import helper
-from .lanes import exponent, fill
+from .lanes import exponent, polynomial
 
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, -1, -1))
 _SINC = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(7, -1, -1))
 _ARTANH = tuple(2 / math.log(2) / (2 * k + 1) for k in range(9, -1, -1))
-
-
-@helper
-def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
-    total = fill(coefficients[0])
-    for k in range(1, len(coefficients)):
-        total = total * x + coefficients[k]
-    return total
 
 
 @helper
@@ -25,7 +17,7 @@ def log2_1p(x: Any) -> Any:
     k, scale = exponent(x * math.sqrt(2.0) + math.sqrt(2.0))
     rest = x * scale + (scale - 1.0)
     s = rest / (2.0 + rest)
-    return k + s * _polynomial(_ARTANH, s * s)
+    return k + s * polynomial(_ARTANH, s * s)
 
 
 @helper
@@ -33,5 +25,5 @@ def cos_sin(angle: Any) -> tuple[Any, Any]:
     """The cosine and sine of an angle within ±π, to 2e-11, from those of half of it."""
     half = 0.5 * angle
     square = half * half
-    cos, sin = _polynomial(_COSINE, square), half * _polynomial(_SINC, square)
+    cos, sin = polynomial(_COSINE, square), half * polynomial(_SINC, square)
     return cos * cos - sin * sin, 2.0 * cos * sin

@@ -16,10 +16,12 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from .compile import intrinsic
 
 LANES = 16
+HALF = LANES // 2
 
-VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(64), LANES)
 INDEX = ir.IntType(32)
+_FUSE = ("contract",)  # permits fused multiply-adds, and no other liberty
 
 
 class _Lanes(types.Type):
@@ -29,7 +31,7 @@ class _Lanes(types.Type):
 
 
 lanes = _Lanes(LANES)
-four_lanes = _Lanes(4)  # for a step that must hold many values in registers at once
+half_lanes, four_lanes = _Lanes(HALF), _Lanes(4)  # for steps that hold more values in registers
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
@@ -38,17 +40,18 @@ def shuffle(builder: Any, a: Any, b: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(a, b, ir.VectorType(INDEX, len(order))(order))
 
 
+def _broadcast(builder: Any, number: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), number, INDEX(0))
+    return shuffle(builder, first, first, [0] * vector.count)
+
+
 def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     """The arguments as vectors, with a plain number copied to every lane."""
     vector = signature.return_type.vector
-
-    def broadcast(x: Any, kind: Any) -> Any:
-        number = context.cast(builder, x, kind, types.float64)
-        first = builder.insert_element(vector(None), number, INDEX(0))
-        return shuffle(builder, first, first, [0] * vector.count)
-
     return [
-        x if isinstance(kind, _Lanes) else broadcast(x, kind)
+        x
+        if isinstance(kind, _Lanes)
+        else _broadcast(builder, context.cast(builder, x, kind, types.float64), vector)
         for x, kind in zip(values, signature.args, strict=True)
     ]
 
@@ -61,9 +64,8 @@ def _result(a: Any, b: Any) -> Any:
 
 def _define(instruction: str, *operators: Callable[..., Any]) -> None:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        # "contract" permits fused multiply-adds, and no other liberty.
         operands = _vectors(context, builder, signature, values)
-        return getattr(builder, instruction)(*operands, flags=["contract"])
+        return getattr(builder, instruction)(*operands, flags=_FUSE)
 
     for function in operators:
         type_callable(function)(lambda _: _result)
@@ -90,27 +92,35 @@ def swap_pairs(_: Any, x: Any) -> Any:
     return x(x), lambda _, builder, __, values: shuffle(builder, values[0], values[0], order)
 
 
-def _call(builder: Any, name: str, values: Any) -> Any:
-    vector = values[0].type
-    kind, name = ir.FunctionType(vector, [vector]), f"llvm.{name}.v{vector.count}f64"
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
-
-
 @intrinsic
 def sqrt(_: Any, x: Any) -> Any:
     """The square root of each lane."""
-    return x(x), lambda _, builder, __, values: _call(builder, "sqrt", values)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind, name = ir.FunctionType(_VECTOR, [_VECTOR]), f"llvm.sqrt.v{LANES}f64"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    return lanes(lanes), emit
 
 
 @intrinsic
-def floor(_: Any, x: Any) -> Any:
-    """Each lane, rounded down."""
-    return x(x), lambda _, builder, __, values: _call(builder, "floor", values)
+def polynomial(_: Any, coefficients: Any, x: Any) -> Any:
+    """Horner's rule, for a tuple of floats with the highest power first."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total, *rest = (
+            _broadcast(builder, c, x.vector) for c in cgutils.unpack_tuple(builder, values[0])
+        )
+        for term in rest:
+            total = builder.fadd(builder.fmul(total, values[1], flags=_FUSE), term, flags=_FUSE)
+        return total
+
+    return x(coefficients, x), emit
 
 
 @intrinsic
 def if_at_most(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """``then if a <= b else otherwise``, lane by lane."""
+    """``then if a <= b else otherwise``, lane by lane. Either a or b must be lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right, *choices = _vectors(context, builder, signature, values)
@@ -138,7 +148,7 @@ def exponent(_: Any, x: Any) -> Any:
         biased = builder.lshr(builder.bitcast(values[0], _BITS), _BITS(52))
         k = builder.trunc(builder.sub(biased, _BITS(1023)), ir.VectorType(INDEX, LANES))
         scale = builder.shl(builder.sub(_BITS(2046), biased), _BITS(52))
-        parts = [builder.sitofp(k, VECTOR), builder.bitcast(scale, VECTOR)]
+        parts = [builder.sitofp(k, _VECTOR), builder.bitcast(scale, _VECTOR)]
         return context.make_tuple(builder, signature.return_type, parts)
 
     return types.UniTuple(lanes, 2)(lanes), emit

@@ -1,7 +1,8 @@
 """Moving lanes to and from C-contiguous arrays.
 
-Nothing here checks bounds or wraps a negative index, and a load or store touches `LANES` values.
-The last index may run past its axis, which makes it an offset in floats.
+Nothing here checks bounds or wraps a negative index, and a load or store touches a value for each
+lane. Indices left out of a tuple are 0. The last index may run past its axis, which makes it an
+offset in floats.
 """
 
 from typing import Any
@@ -11,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 
 from .compile import intrinsic
-from .lanes import INDEX, LANES, VECTOR, four_lanes, lanes, shuffle
+from .lanes import INDEX, LANES, four_lanes, half_lanes, lanes, shuffle
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -32,27 +33,22 @@ def _write(builder: Any, address: Any, value: Any) -> None:
     builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=8)
 
 
-@intrinsic
-def load(_: Any, array: Any, index: Any) -> Any:
-    """The consecutive values from ``array[index]`` on. Indices left out of the tuple are 0."""
+def _loader(kind: Any) -> Any:
+    def load(_: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, signature, values)
+            if array.dtype == types.int32:
+                integers = _read(builder, address, ir.VectorType(INDEX, kind.vector.count))
+                return builder.sitofp(integers, kind.vector)
+            return _read(builder, address, kind.vector)
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, signature, values)
-        if array.dtype == types.int32:
-            return builder.sitofp(_read(builder, address, ir.VectorType(INDEX, LANES)), VECTOR)
-        return _read(builder, address, VECTOR)
+        return kind(array, index), emit
 
-    return lanes(array, index), emit
+    return intrinsic(load)
 
 
-@intrinsic
-def load_four(_: Any, array: Any, index: Any) -> Any:
-    """The first four lanes of `load`."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _read(builder, _address(context, builder, signature, values), four_lanes.vector)
-
-    return four_lanes(array, index), emit
+# load(array, index) gives the consecutive values from ``array[index]`` on.
+load, load_half, load_four = _loader(lanes), _loader(half_lanes), _loader(four_lanes)
 
 
 @intrinsic
@@ -96,14 +92,11 @@ def zip_four(_: Any, array: Any, index: Any, stride: Any, parts: Any, at: Any) -
     """The reverse of `unzip_four`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        source = context.make_array(parts)(context, builder, values[3]).data
-        source, target = (
-            builder.gep(source, [values[4]]),
-            _address(context, builder, signature, values),
-        )
-        real, imag = (
-            _read(builder, builder.gep(source, [INDEX(i)]), four_lanes.vector) for i in (0, LANES)
-        )
+        data = context.make_array(parts)(context, builder, values[3]).data
+        source = builder.gep(data, [values[4]])
+        real = _read(builder, source, four_lanes.vector)
+        imag = _read(builder, builder.gep(source, [INDEX(LANES)]), four_lanes.vector)
+        target = _address(context, builder, signature, values)
         for lane in range(4):
             _write(builder, target, shuffle(builder, real, imag, [lane, lane + 4]))
             target = builder.gep(target, [values[2]])

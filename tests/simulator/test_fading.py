@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import interpolate, special, stats
+from scipy import integrate, special, stats
 
 import mimolib as ml
 from mimolib._channel import gaussian, segment
@@ -44,8 +44,13 @@ def test_ensemble_acf_is_within_0_005_of_j0(doppler, monkeypatch):
         assert abs(covariance - special.j0(2 * np.pi * doppler * lags)).max() < 0.005
 
 
-def test_segment_and_spline_against_numpy_and_scipy():
-    channel = ml.Channel(n_tx=1, n_rx=1)
+def window(t):
+    q = np.maximum(1 - t**2 / 4, 0) ** 2
+    return 0.572 * q + 1.518 * q**2 + q**3
+
+
+@pytest.mark.parametrize("doppler", [0.0007, 0.031, 0.2, 0.5])
+def test_segment_and_window_against_numpy_and_scipy(doppler):
     key = np.random.default_rng(5).integers(2**32, size=4).tolist()
     words = np.random.SFC64([*key, 0]).random_raw(len(segment._BINS))
     first, second = words.view(np.int32).reshape(-1, 2, 16).swapaxes(0, 1).reshape(2, -1) / 2**32
@@ -53,9 +58,28 @@ def test_segment_and_spline_against_numpy_and_scipy():
     spectrum = np.zeros(segment.SEGMENT, complex)
     spectrum[segment._BINS] = noise * segment._tables()[0]
     knots = np.fft.ifft(spectrum, norm="forward")
-    spline = interpolate.BSpline(np.arange(len(knots) + 6) - 5.0, knots, 5)
-    expected = spline(gaussian.FADE + np.arange(5000) * 4 * 0.031)
-    assert_allclose(channel.simulate(5000, doppler=0.031, rng=5).ravel(), expected, atol=1e-9)
+    times = gaussian.FADE + 2 + np.arange(601) * 4 * doppler
+    expected = window(times[:, None] - np.arange(len(knots))) @ knots
+    h = ml.Channel(n_tx=1, n_rx=1).simulate(len(times), doppler=doppler, rng=5)
+    assert_allclose(h.ravel(), expected, atol=1e-9)
+
+
+def test_the_window_rebuilds_every_wave_in_the_band():
+    times, knots = np.linspace(0, 1, 201), np.arange(-2, 4)
+    for nu in np.linspace(0, 1 / 4, 26):
+        response = integrate.quad(window, -2, 2, weight="cos", wvar=2 * np.pi * nu)[0]
+        assert segment.response(np.array([nu])) == pytest.approx(response, rel=1e-12)
+        wave = window(times[:, None] - knots) @ np.exp(2j * np.pi * nu * knots) / response
+        assert abs(wave - np.exp(2j * np.pi * nu * times)).max() < 0.0012
+
+
+@pytest.mark.parametrize(("n_tx", "n_rx"), [(1, 1), (3, 1), (3, 3), (4, 4), (7, 3)])
+def test_a_faster_doppler_samples_the_same_path(n_tx, n_rx):
+    channel = ml.Channel(n_tx=n_tx, n_rx=n_rx, k_factor=n_tx - 1)
+    fine = channel.simulate(64 * 2001, doppler=2**-7, rng=6)
+    for skip in 2, 16, 64:
+        coarse = channel.simulate(len(fine) // skip, doppler=skip * 2**-7, rng=6)
+        assert_array_equal(coarse, fine[::skip])
 
 
 def test_li_huang_is_the_published_sum():

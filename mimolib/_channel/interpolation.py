@@ -1,0 +1,110 @@
+"""Samples between the knots of a segment, each a weighted sum of the four nearest."""
+
+import numpy as np
+
+from .._capacity.kernels import block_capacity
+from .._checks import Floats
+from .._engine.blocks import aligned, scatter
+from .._engine.compile import helper, kernel
+from .._engine.lanes import HALF, LANES
+from .._engine.memory import load, load_half, peek, store
+from .segment import SEGMENT
+from .window import REACH, window
+
+# (offset, step, first): sample i of the output lies offset + (first + i) step knots in.
+Clock = tuple[float, float, int]
+
+_LANE_NUMBERS = np.arange(float(HALF))
+
+
+def room_for_weights() -> Floats:
+    """Scratch space for half a block, at the largest step: two knots a sample."""
+    return aligned(2 * REACH + 2 * HALF, HALF)
+
+
+@helper
+def _weights(clock: Clock, low: int, n: int, weights: Floats) -> tuple[int, int]:
+    """The first knot that `HALF` samples need, and how many. Their weights go in `weights`.
+
+    A knot out of a sample's reach adds an exact 0, so the sample is the same in any lane.
+    """
+    offset, step, first = clock
+    position = offset + (load_half(_LANE_NUMBERS, (0,)) + (first + low)) * step
+    store(weights, (0,), position)
+    last = HALF - 1 if low + HALF <= n else n - 1 - low
+    knot = int(peek(weights, (0, 0))) + 1 - REACH
+    taps = int(peek(weights, (0, last))) + 1 + REACH - knot
+    x = (position - knot) / REACH
+    for tap in range(taps):
+        store(weights, (0, tap * HALF), window(x))
+        x -= 1 / REACH
+    return knot, taps
+
+
+@helper
+def _half_block(
+    knots: Floats, knot: int, taps: int, weights: Floats, block: Floats, lane: int
+) -> None:
+    """The weighted sums, from `lane` on. Each weight is loaded once for four floats of H."""
+    size = block.size // LANES
+    for entry in range(0, size, 4):
+        at = (entry // LANES * SEGMENT + knot) * LANES + entry % LANES
+        weight = load_half(weights, (0,))
+        a, b = weight * peek(knots, (0, 0, at)), weight * peek(knots, (0, 0, at + 1))
+        c, d = weight * peek(knots, (0, 0, at + 2)), weight * peek(knots, (0, 0, at + 3))
+        for tap in range(1, taps):
+            weight, row = load_half(weights, (0, tap * HALF)), at + tap * LANES
+            a += weight * peek(knots, (0, 0, row))
+            b += weight * peek(knots, (0, 0, row + 1))
+            c += weight * peek(knots, (0, 0, row + 2))
+            d += weight * peek(knots, (0, 0, row + 3))
+        to = entry * LANES + lane
+        store(block, (0, 0, 0, to), a)
+        store(block, (0, 0, 0, to + LANES), b)
+        if entry + 2 < size:
+            store(block, (0, 0, 0, to + 2 * LANES), c)
+            store(block, (0, 0, 0, to + 3 * LANES), d)
+
+
+@helper
+def _block(
+    knots: Floats, clock: Clock, low: int, n: int, direct: Floats, weights: Floats, block: Floats
+) -> None:
+    """H for the samples from `low` on, with the line of sight in `direct`, if that is not empty."""
+    for lane in range(0, LANES, HALF):
+        # Spare lanes at the end of the output need only be finite.
+        knot, taps = _weights(clock, low + lane if low + lane < n else low, n, weights)
+        _half_block(knots, knot, taps, weights, block, lane)
+    for entry in range(direct.size):
+        at = 0, 0, 0, entry * LANES
+        store(block, at, load(block, at) + peek(direct, (entry,)))
+
+
+@kernel
+def interpolate_matrices(
+    knots: Floats, clock: Clock, direct: Floats, weights: Floats, block: Floats, stack: Floats
+) -> None:
+    """Fill a stack with H."""
+    n = stack.size * LANES // block.size
+    for low in range(0, n, LANES):
+        _block(knots, clock, low, n, direct, weights, block)
+        scatter(block, low, n - low, stack)
+
+
+@kernel
+def interpolate_capacity(
+    knots: Floats,
+    clock: Clock,
+    direct: Floats,
+    weights: Floats,
+    block: Floats,
+    gram: Floats,
+    gain: float,
+    out: Floats,
+) -> bool:
+    """Fill `out` with the capacity of the same matrices, and say whether none is NaN."""
+    sound = True
+    for low in range(0, out.size, LANES):
+        _block(knots, clock, low, out.size, direct, weights, block)
+        sound &= block_capacity(block, gain, gram, out, low)
+    return sound
