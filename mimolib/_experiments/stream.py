@@ -15,6 +15,7 @@ from .._channel.fading import Fading, check_span, make_fading
 from .._checks import Floats, Integers, Seed
 from .._engine.tasks import check_executor, run_tasks
 from .._statistics.fades import FadeCounts, summarise, tally
+from .._statistics.moments import moments
 from .intervals import duration_factors, outage_interval, rate_interval
 
 _TASK_ENTRIES = 2**24  # matrix entries in one task: about 0.1 s
@@ -163,7 +164,4 @@ def _count(
     extended = np.empty(high - low + joined)
     fading.fill_trace(gain, low - joined, extended)
     trace = extended[int(joined) :]
-    below, crossings = tally(trace, extended[0], levels)
-    mean = float(trace.mean())
-    trace -= mean
-    return below, crossings, mean, float(np.einsum("i,i", trace, trace))
+    return *tally(trace, extended[0], levels), *moments(trace)
