@@ -50,8 +50,9 @@ def _factorise(block: Floats, gain: float, gram: Floats) -> None:
                 a_real, a_imag = _entry(gram, i * rank + p)
                 b_real, b_imag = _entry(gram, j * rank + p)
                 inverse, _ = _entry(gram, p + 1)
-                real -= inverse * (a_real * b_real + a_imag * b_imag)
-                imag -= inverse * (a_imag * b_real - a_real * b_imag)
+                a_real, a_imag = a_real * inverse, a_imag * inverse
+                real = real - a_real * b_real - a_imag * b_imag
+                imag = imag - a_imag * b_real + a_real * b_imag
             store(gram, (i, j, 0), real)
             store(gram, (i, j, 1), imag)
         real = imag = fill(0.0)

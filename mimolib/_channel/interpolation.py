@@ -8,7 +8,6 @@ from .._engine.blocks import aligned, scatter
 from .._engine.compile import helper, kernel
 from .._engine.lanes import HALF, LANES
 from .._engine.memory import load, load_half, peek, store
-from .segment import SEGMENT
 from .window import REACH, window
 
 # (offset, step, first): sample i of the output lies offset + (first + i) step knots in.
@@ -46,24 +45,27 @@ def _half_block(
     knots: Floats, knot: int, taps: int, weights: Floats, block: Floats, lane: int
 ) -> None:
     """The weighted sums, from `lane` on. Each weight is loaded once for four floats of H."""
-    size = block.size // LANES
-    for entry in range(0, size, 4):
-        at = (entry // LANES * SEGMENT + knot) * LANES + entry % LANES
-        weight = load_half(weights, (0,))
-        a, b = weight * peek(knots, (0, 0, at)), weight * peek(knots, (0, 0, at + 1))
-        c, d = weight * peek(knots, (0, 0, at + 2)), weight * peek(knots, (0, 0, at + 3))
-        for tap in range(1, taps):
-            weight, row = load_half(weights, (0, tap * HALF)), at + tap * LANES
-            a += weight * peek(knots, (0, 0, row))
-            b += weight * peek(knots, (0, 0, row + 1))
-            c += weight * peek(knots, (0, 0, row + 2))
-            d += weight * peek(knots, (0, 0, row + 3))
-        to = entry * LANES + lane
-        store(block, (0, 0, 0, to), a)
-        store(block, (0, 0, 0, to + LANES), b)
-        if entry + 2 < size:
-            store(block, (0, 0, 0, to + 2 * LANES), c)
-            store(block, (0, 0, 0, to + 3 * LANES), d)
+    for strip in range(len(knots)):
+        columns = min(LANES, block.size // LANES - strip * LANES)
+        for column in range(0, columns, 4):
+            at = knot * LANES + column
+            weight = load_half(weights, (0,))
+            a = weight * peek(knots, (strip, 0, at))
+            b = weight * peek(knots, (strip, 0, at + 1))
+            c = weight * peek(knots, (strip, 0, at + 2))
+            d = weight * peek(knots, (strip, 0, at + 3))
+            for tap in range(1, taps):
+                weight, row = load_half(weights, (0, tap * HALF)), at + tap * LANES
+                a += weight * peek(knots, (strip, 0, row))
+                b += weight * peek(knots, (strip, 0, row + 1))
+                c += weight * peek(knots, (strip, 0, row + 2))
+                d += weight * peek(knots, (strip, 0, row + 3))
+            to = (strip * LANES + column) * LANES + lane
+            store(block, (0, 0, 0, to), a)
+            store(block, (0, 0, 0, to + LANES), b)
+            if column + 2 < columns:
+                store(block, (0, 0, 0, to + 2 * LANES), c)
+                store(block, (0, 0, 0, to + 3 * LANES), d)
 
 
 @helper
