@@ -24,7 +24,7 @@ def workspace(n_rx: int, n_tx: int) -> tuple[Floats, Floats]:
 @helper
 def _entry(block: Floats, at: int) -> tuple[Any, Any]:
     """The real and imaginary parts of entry number `at`, counted along the rows."""
-    return load(block, (0, 0, 0, 2 * LANES * at)), load(block, (0, 0, 0, 2 * LANES * at + LANES))
+    return load(block, 2 * LANES * at), load(block, 2 * LANES * at + LANES)
 
 
 @helper
@@ -107,9 +107,9 @@ def block_capacity(block: Floats, gain: float, gram: Floats, out: Floats, first:
     _factorise(block, gain, gram)
     bits = _trusted(gram, gain, _log_determinant(gram, gain))
     if first + LANES <= out.size:
-        store(out, (first,), bits)
+        store(out, first, bits)
     else:
-        store(gram, (0,), bits)
+        store(gram, 0, bits)
         for lane in range(out.size - first):
             out[first + lane] = gram[0, 0, 0, lane]
     return all_at_most(bits, bits)

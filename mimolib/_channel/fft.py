@@ -34,8 +34,8 @@ def inverse_fft(
 ) -> None:
     """Transform `LANES` columns of `spectrum`, whose rows `sources` hold the bit-reversed bins."""
     for stop in range(2, ROWS + 1, 2):
-        a = load(spectrum, (peek(sources, (stop - 2,)), column))
-        b = load(spectrum, (peek(sources, (stop - 1,)), column))
+        a = load(spectrum, (peek(sources, stop - 2), column))
+        b = load(spectrum, (peek(sources, stop - 1), column))
         store(strip, (stop - 2,), a + b)
         store(strip, (stop - 1,), a - b)
         quarter = np.int64(2)  # for a plain 2, numba would compile `_join_four` twice
@@ -55,13 +55,13 @@ def _join_four(strip: Floats, first: np.int64, quarter: np.int64, twiddles: Floa
         cos_d, sin_d = load_four(twiddles, (row, 16)), load_four(twiddles, (row, 20))
         for lane in range(0, LANES, 4):
             at = (first + k) * LANES + lane
-            a, b = load_four(strip, (0, at)), load_four(strip, (0, at + gap))
-            c, d = load_four(strip, (0, at + 2 * gap)), load_four(strip, (0, at + 3 * gap))
+            a, b = load_four(strip, at), load_four(strip, at + gap)
+            c, d = load_four(strip, at + 2 * gap), load_four(strip, at + 3 * gap)
             b = cos_b * b + sin_b * swap_pairs(b)
             c = cos_c * c + sin_c * swap_pairs(c)
             d = cos_d * d + sin_d * swap_pairs(d)
-            a, b, c, d = a + b, a - b, c + d, load_four(_SIGNS, (0,)) * swap_pairs(c - d)
-            store(strip, (0, at), a + c)
-            store(strip, (0, at + gap), b + d)
-            store(strip, (0, at + 2 * gap), a - c)
-            store(strip, (0, at + 3 * gap), b - d)
+            a, b, c, d = a + b, a - b, c + d, load_four(_SIGNS, 0) * swap_pairs(c - d)
+            store(strip, at, a + c)
+            store(strip, at + gap, b + d)
+            store(strip, at + 2 * gap, a - c)
+            store(strip, at + 3 * gap, b - d)

@@ -28,14 +28,14 @@ def _weights(clock: Clock, low: int, n: int, weights: Floats) -> tuple[int, int]
     A knot out of a sample's reach adds an exact 0, so the sample is the same in any lane.
     """
     offset, step, first = clock
-    position = offset + (load_half(_LANE_NUMBERS, (0,)) + (first + low)) * step
-    store(weights, (0,), position)
+    position = offset + (load_half(_LANE_NUMBERS, 0) + (first + low)) * step
+    store(weights, 0, position)
     last = HALF - 1 if low + HALF <= n else n - 1 - low
-    knot = int(peek(weights, (0, 0))) + 1 - REACH
-    taps = int(peek(weights, (0, last))) + 1 + REACH - knot
+    knot = int(peek(weights, 0)) + 1 - REACH
+    taps = int(peek(weights, last)) + 1 + REACH - knot
     x = (position - knot) / REACH
     for tap in range(taps):
-        store(weights, (0, tap * HALF), window(x))
+        store(weights, tap * HALF, window(x))
         x -= 1 / REACH
     return knot, taps
 
@@ -48,24 +48,24 @@ def _half_block(
     for strip in range(len(knots)):
         columns = min(LANES, block.size // LANES - strip * LANES)
         for column in range(0, columns, 4):
-            at = knot * LANES + column
-            weight = load_half(weights, (0,))
-            a = weight * peek(knots, (strip, 0, at))
-            b = weight * peek(knots, (strip, 0, at + 1))
-            c = weight * peek(knots, (strip, 0, at + 2))
-            d = weight * peek(knots, (strip, 0, at + 3))
+            at = (strip * knots.shape[1] + knot) * LANES + column
+            weight = load_half(weights, 0)
+            a = weight * peek(knots, at)
+            b = weight * peek(knots, at + 1)
+            c = weight * peek(knots, at + 2)
+            d = weight * peek(knots, at + 3)
             for tap in range(1, taps):
-                weight, row = load_half(weights, (0, tap * HALF)), at + tap * LANES
-                a += weight * peek(knots, (strip, 0, row))
-                b += weight * peek(knots, (strip, 0, row + 1))
-                c += weight * peek(knots, (strip, 0, row + 2))
-                d += weight * peek(knots, (strip, 0, row + 3))
+                weight, row = load_half(weights, tap * HALF), at + tap * LANES
+                a += weight * peek(knots, row)
+                b += weight * peek(knots, row + 1)
+                c += weight * peek(knots, row + 2)
+                d += weight * peek(knots, row + 3)
             to = (strip * LANES + column) * LANES + lane
-            store(block, (0, 0, 0, to), a)
-            store(block, (0, 0, 0, to + LANES), b)
+            store(block, to, a)
+            store(block, to + LANES, b)
             if column + 2 < columns:
-                store(block, (0, 0, 0, to + 2 * LANES), c)
-                store(block, (0, 0, 0, to + 3 * LANES), d)
+                store(block, to + 2 * LANES, c)
+                store(block, to + 3 * LANES, d)
 
 
 @helper
@@ -78,8 +78,8 @@ def _block(
         knot, taps = _weights(clock, low + lane if low + lane < n else low, n, weights)
         _half_block(knots, knot, taps, weights, block, lane)
     for entry in range(direct.size):
-        at = 0, 0, 0, entry * LANES
-        store(block, at, load(block, at) + peek(direct, (entry,)))
+        at = entry * LANES
+        store(block, at, load(block, at) + peek(direct, entry))
 
 
 @kernel

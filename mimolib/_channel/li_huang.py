@@ -70,7 +70,7 @@ def _sum_sinusoids(speeds: Turns, phases: Turns, anchor: np.uint64, skip: int, o
     fan = np.empty((2, LANES))
     for c in range(len(speeds)):
         for t in range(0, length, LANES):
-            store(total, (t,), fill(0.0))
+            store(total, t, fill(0.0))
         for speed, phase in zip(speeds[c], phases[c]):  # noqa: B905 (numba has no strict=)
             for lane in range(LANES):
                 angle = _RADIANS * (phase + speed * (anchor + np.uint64(lane)))
@@ -78,7 +78,7 @@ def _sum_sinusoids(speeds: Turns, phases: Turns, anchor: np.uint64, skip: int, o
             cos, sin = load(fan, (0,)), load(fan, (1,))
             turn, step = 1 + 0j, cmath.exp(1j * _RADIANS * (speed * np.uint64(LANES)))
             for t in range(0, length, LANES):
-                store(total, (t,), load(total, (t,)) + turn.real * cos - turn.imag * sin)
+                store(total, t, load(total, t) + turn.real * cos - turn.imag * sin)
                 turn *= step
         amplitude = 1 / math.sqrt(speeds.shape[1])
         for t in range(len(out)):

@@ -25,6 +25,7 @@ from .window import response
 KNOTS_PER_CYCLE = 4
 SEGMENT = ROWS  # knots
 
+_WARM_UP = 12  # random words to discard
 _EDGE = SEGMENT // KNOTS_PER_CYCLE  # the FFT bin of the Doppler frequency
 _BINS = np.arange(-_EDGE, _EDGE + LANES)  # those in use, padded to whole vectors
 
@@ -48,8 +49,7 @@ def segment_filler(
 ) -> Callable[[int, Floats], None]:
     """A function that draws any of these segments, spatially correlated, into an array of knots."""
     # Python runs several times slower between kernels, which empty its caches, so set up first.
-    words: Any = np.array(key, np.uint32)  # which seeds faster than a list
-    states = {i: np.random.SFC64([words, i]).state["state"]["state"] for i in indices}
+    states = {i: _seed(key, i) for i in indices}
     bits = np.empty((*colouring.shape, 2, LANES), np.int32)
     # The last strip of a row runs on into the next, so there are spare rows at the end.
     spectrum = aligned(len(_BINS) + LANES, bits.size // LANES)
@@ -59,11 +59,19 @@ def segment_filler(
     return lambda index, knots: _segment(states.pop(index), *fixed, knots)
 
 
+def _seed(key: list[int], index: int) -> NDArray[np.uint64]:
+    """The state of ``numpy.random.SFC64([*key, index])`` before its warm-up, in half its time."""
+    entropy = np.array([*key, index], np.uint32) if index < 2**32 else [*key, index]
+    state = np.random.SeedSequence(entropy).generate_state(8).view(np.uint64)
+    state[3] = 1  # the counter
+    return state
+
+
 @helper
-def random_words(state: NDArray[np.uint64], out: NDArray[np.uint64]) -> None:
+def _random_words(state: NDArray[np.uint64], count: int, out: NDArray[np.uint64]) -> None:
     """The stream of ``numpy.random.SFC64`` (by Chris Doty-Humphrey), with no call per word."""
     a, b, c, counter = state[0], state[1], state[2], state[3]
-    for i in range(out.size):
+    for i in range(count):
         out[i] = word = a + b + counter
         rotated = c << np.uint64(24) | c >> np.uint64(40)
         a, b, c = b ^ b >> np.uint64(11), c * np.uint64(9), rotated + word
@@ -98,9 +106,10 @@ def _segment(
     spare: Floats,
     knots: Floats,
 ) -> None:
+    _random_words(state, np.int64(_WARM_UP), words)
     for first in range(0, len(amplitudes), LANES):
-        random_words(state, words)
-        _box_muller(bits, load(amplitudes, (first,)), block)
+        _random_words(state, words.size, words)
+        _box_muller(bits, load(amplitudes, first), block)
         correlate_block(rx_root, tx_root, block, spare)
         scatter_all(block, 0, spectrum[first])
     for strip in range(len(knots)):

@@ -34,9 +34,9 @@ def gather(stack: Floats, first: int, count: int, block: Floats) -> None:
         for lane in range(0, LANES, 4):
             at = (first + lane) * size
             for entry in range(0, size, 2):
-                unzip_four(stack, (at + entry,), size, block, entry * LANES + lane)
+                unzip_four(stack, at + entry, size, block, entry * LANES + lane)
                 # Ask for as much again of the next block.
-                prefetch(stack, (at + LANES * size + 4 * entry,))
+                prefetch(stack, at + LANES * size + 4 * entry)
     else:
         for entry in range(size):
             for lane in range(LANES):
@@ -49,7 +49,7 @@ def scatter_all(block: Floats, first: int, stack: Floats) -> None:
     size = block.size // LANES
     for lane in range(0, LANES, 4):
         for entry in range(0, size, 2):
-            zip_four(stack, ((first + lane) * size + entry,), size, block, entry * LANES + lane)
+            zip_four(stack, (first + lane) * size + entry, size, block, entry * LANES + lane)
 
 
 @helper
@@ -61,4 +61,4 @@ def scatter(block: Floats, first: int, count: int, stack: Floats) -> None:
     else:
         for lane in range(count):
             for entry in range(size):
-                stack[(first + lane) * size + entry] = peek(block, (0, 0, 0, entry * LANES + lane))
+                stack[(first + lane) * size + entry] = peek(block, entry * LANES + lane)

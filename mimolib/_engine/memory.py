@@ -1,8 +1,8 @@
 """Moving lanes to and from C-contiguous arrays.
 
+An index is a tuple, whose missing entries are 0, or a plain offset from the start of the array.
 Nothing here checks bounds or wraps a negative index, and a load or store touches a value for each
-lane. Indices left out of a tuple are 0. The last index may run past its axis, which makes it an
-offset in floats.
+lane.
 """
 
 from typing import Any
@@ -15,14 +15,24 @@ from .compile import intrinsic
 from .lanes import INDEX, LANES, four_lanes, half_lanes, lanes, shuffle
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    """The address of ``array[index]``, where the two are the first arguments."""
-    kind, index_kind = signature.args[:2]
-    array = context.make_array(kind)(context, builder, values[0])
-    index = zip(cgutils.unpack_tuple(builder, values[1]), index_kind, strict=True)
-    cast = [context.cast(builder, value, own, types.intp) for value, own in index]
-    padded = cast + [cgutils.intp_t(0)] * (kind.ndim - len(cast))
-    return cgutils.get_item_pointer(context, builder, kind, array, padded)
+def _address(context: Any, builder: Any, signature: Any, values: Any, first: int = 0) -> Any:
+    """The address of ``array[index]``, where the two are the arguments from `first` on."""
+    kind, index_kind = signature.args[first : first + 2]
+    array, index = values[first : first + 2]
+    model = context.data_model_manager[kind]
+    if isinstance(index_kind, types.Integer):
+        offset = context.cast(builder, index, index_kind, types.intp)
+    else:
+        shape, offset = model.get(builder, array, "shape"), cgutils.intp_t(0)
+        for axis in range(kind.ndim):
+            if axis:
+                offset = builder.mul(offset, builder.extract_value(shape, axis))
+            if axis < len(index_kind):
+                value = builder.extract_value(index, axis)
+                offset = builder.add(
+                    offset, context.cast(builder, value, index_kind[axis], types.intp)
+                )
+    return builder.gep(model.get(builder, array, "data"), [offset])
 
 
 def _read(builder: Any, address: Any, kind: Any) -> Any:
@@ -69,7 +79,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 @intrinsic
 def unzip_four(_: Any, array: Any, index: Any, stride: Any, out: Any, at: Any) -> Any:
-    """Of four complex numbers `stride` floats apart, put the real parts at ``out.flat[at]`` and the
+    """Of four complex numbers `stride` floats apart, put the real parts at ``out[at]`` and the
     imaginary parts `LANES` further on."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
@@ -78,7 +88,7 @@ def unzip_four(_: Any, array: Any, index: Any, stride: Any, out: Any, at: Any) -
             pairs.append(_read(builder, source, ir.VectorType(ir.DoubleType(), 2)))
             source = builder.gep(source, [values[2]])
         even, odd = (shuffle(builder, pairs[i], pairs[i + 2], [0, 1, 2, 3]) for i in (0, 1))
-        target = builder.gep(context.make_array(out)(context, builder, values[3]).data, [values[4]])
+        target = _address(context, builder, signature, values, first=3)
         _write(builder, target, shuffle(builder, even, odd, [0, 4, 2, 6]))
         _write(
             builder, builder.gep(target, [INDEX(LANES)]), shuffle(builder, even, odd, [1, 5, 3, 7])
@@ -92,8 +102,7 @@ def zip_four(_: Any, array: Any, index: Any, stride: Any, parts: Any, at: Any) -
     """The reverse of `unzip_four`."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        data = context.make_array(parts)(context, builder, values[3]).data
-        source = builder.gep(data, [values[4]])
+        source = _address(context, builder, signature, values, first=3)
         real = _read(builder, source, four_lanes.vector)
         imag = _read(builder, builder.gep(source, [INDEX(LANES)]), four_lanes.vector)
         target = _address(context, builder, signature, values)

@@ -22,7 +22,7 @@ def moments(trace: Floats) -> tuple[float, float]:
 def _sums(trace: Floats, origin: float, sums: Floats) -> None:
     total = squares = fill(0.0)
     for i in range(0, trace.size, LANES):
-        deviation = load(trace, (i,)) - origin
+        deviation = load(trace, i) - origin
         total, squares = total + deviation, squares + deviation * deviation
     store(sums, (0,), total)
     store(sums, (1,), squares)
