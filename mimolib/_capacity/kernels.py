@@ -5,7 +5,7 @@ from typing import Any
 
 from .._checks import Floats
 from .._engine.blocks import aligned, gather
-from .._engine.compile import helper, kernel
+from .._engine.compile import helper, kernel, outline
 from .._engine.functions import log2_1p
 from .._engine.lanes import LANES, all_at_most, fill, if_at_most
 from .._engine.memory import load, store
@@ -101,7 +101,7 @@ def _trusted(gram: Floats, gain: float, bits: Any) -> Any:
     return if_at_most(trace, if_at_most(amplification, 1e9, 1e30, 0.0), bits, math.nan)
 
 
-@helper
+@outline
 def block_capacity(block: Floats, gain: float, gram: Floats, out: Floats, first: int) -> bool:
     """Write log2 det(I + gain H H†) from ``out[first]`` on, and say whether none is NaN."""
     _factorise(block, gain, gram)

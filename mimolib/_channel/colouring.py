@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Complexes, Floats
 from .._engine.blocks import aligned, flat, gather, scatter
-from .._engine.compile import helper, kernel
+from .._engine.compile import helper, kernel, outline
 from .._engine.lanes import LANES, fill
 from .._engine.memory import load, store
 
@@ -59,7 +59,7 @@ def _multiply_transposed(root: Complexes, block: Floats, out: Floats) -> None:
             store(out, (k, i, 1), imag)
 
 
-@helper
+@outline
 def correlate_block(rx_root: Complexes, tx_root: Complexes, block: Floats, spare: Floats) -> None:
     """Replace each U in a block by A U Bᵀ."""
     if rx_root.size:

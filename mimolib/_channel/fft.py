@@ -6,7 +6,7 @@ It decimates in time: transforms of 2 rows are joined in fours into ones of 8, 3
 import numpy as np
 
 from .._checks import Floats, Integers
-from .._engine.compile import helper
+from .._engine.compile import helper, outline
 from .._engine.lanes import LANES, swap_pairs
 from .._engine.memory import load, load_four, peek, store
 
@@ -28,24 +28,24 @@ def twiddle_factors() -> Floats:
     return np.dstack([np.cos(angles) * np.ones(4), np.sin(angles) * _SIGNS]).reshape(-1, 24)
 
 
-@helper
+@outline
 def inverse_fft(
-    spectrum: Floats, column: int, sources: Integers, twiddles: Floats, strip: Floats
+    spectrum: Floats, strip: int, sources: Integers, twiddles: Floats, out: Floats
 ) -> None:
-    """Transform `LANES` columns of `spectrum`, whose rows `sources` hold the bit-reversed bins."""
+    """Fill ``out[strip]`` from that strip of `spectrum`, whose rows `sources` hold the bins."""
     for stop in range(2, ROWS + 1, 2):
-        a = load(spectrum, (peek(sources, stop - 2), column))
-        b = load(spectrum, (peek(sources, stop - 1), column))
-        store(strip, (stop - 2,), a + b)
-        store(strip, (stop - 1,), a - b)
+        a = load(spectrum, (peek(sources, stop - 2), strip * LANES))
+        b = load(spectrum, (peek(sources, stop - 1), strip * LANES))
+        store(out, (strip, stop - 2), a + b)
+        store(out, (strip, stop - 1), a - b)
         quarter = np.int64(2)  # for a plain 2, numba would compile `_join_four` twice
         while stop & (4 * quarter - 1) == 0:  # join as soon as possible, while they are in cache
-            _join_four(strip, stop - 4 * quarter, quarter, twiddles)
+            _join_four(out, strip * ROWS + stop - 4 * quarter, quarter, twiddles)
             quarter *= 4
 
 
 @helper
-def _join_four(strip: Floats, first: np.int64, quarter: np.int64, twiddles: Floats) -> None:
+def _join_four(rows: Floats, first: np.int64, quarter: np.int64, twiddles: Floats) -> None:
     """Join the four transforms of `quarter` rows each that begin at row `first`."""
     stride, gap = ROWS // 4 // quarter, quarter * LANES
     for k in range(quarter):
@@ -55,13 +55,13 @@ def _join_four(strip: Floats, first: np.int64, quarter: np.int64, twiddles: Floa
         cos_d, sin_d = load_four(twiddles, (row, 16)), load_four(twiddles, (row, 20))
         for lane in range(0, LANES, 4):
             at = (first + k) * LANES + lane
-            a, b = load_four(strip, at), load_four(strip, at + gap)
-            c, d = load_four(strip, at + 2 * gap), load_four(strip, at + 3 * gap)
+            a, b = load_four(rows, at), load_four(rows, at + gap)
+            c, d = load_four(rows, at + 2 * gap), load_four(rows, at + 3 * gap)
             b = cos_b * b + sin_b * swap_pairs(b)
             c = cos_c * c + sin_c * swap_pairs(c)
             d = cos_d * d + sin_d * swap_pairs(d)
             a, b, c, d = a + b, a - b, c + d, load_four(_SIGNS, 0) * swap_pairs(c - d)
-            store(strip, at, a + c)
-            store(strip, at + gap, b + d)
-            store(strip, at + 2 * gap, a - c)
-            store(strip, at + 3 * gap, b - d)
+            store(rows, at, a + c)
+            store(rows, at + gap, b + d)
+            store(rows, at + 2 * gap, a - c)
+            store(rows, at + 3 * gap, b - d)

@@ -5,7 +5,7 @@ import numpy as np
 from .._capacity.kernels import block_capacity
 from .._checks import Floats
 from .._engine.blocks import aligned, scatter
-from .._engine.compile import helper, kernel
+from .._engine.compile import helper, kernel, outline
 from .._engine.lanes import HALF, LANES
 from .._engine.memory import load, load_half, peek, store
 from .window import REACH, window
@@ -68,7 +68,7 @@ def _half_block(
                 store(block, to + 3 * LANES, d)
 
 
-@helper
+@outline
 def _block(
     knots: Floats, clock: Clock, low: int, n: int, direct: Floats, weights: Floats, block: Floats
 ) -> None:

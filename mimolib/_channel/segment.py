@@ -111,6 +111,6 @@ def _segment(
         _random_words(state, words.size, words)
         _box_muller(bits, load(amplitudes, first), block)
         correlate_block(rx_root, tx_root, block, spare)
-        scatter_all(block, 0, spectrum[first])
+        scatter_all(block, first, spectrum)
     for strip in range(len(knots)):
-        inverse_fft(spectrum, strip * LANES, sources, twiddles, knots[strip])
+        inverse_fft(spectrum, strip, sources, twiddles, knots)

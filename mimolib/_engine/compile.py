@@ -28,6 +28,11 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(**_OPTIONS | inner)(function)
 
 
+def outline(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A `helper` that mostly calls others. Pasting it in spares compiling them once more."""
+    return numba.njit(inline="always", **_OPTIONS)(function)
+
+
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     """Define an operation in LLVM's own terms. numba supplies the first argument."""
     return numba.extending.intrinsic(function)
