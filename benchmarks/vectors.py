@@ -7,7 +7,7 @@ import numba
 
 import mimolib as ml
 from mimolib._capacity import kernels
-from mimolib._channel import interpolation, li_huang, segment
+from mimolib._channel import gaussian, li_huang
 
 from .timing import DOPPLER, SNR_DB, scenario
 
@@ -24,8 +24,7 @@ def report() -> None:
     for kernel in (
         kernels.stack_capacity,
         kernels.scaled_capacity,
-        segment._segment,
-        interpolation.interpolate_capacity,
+        gaussian._run,
         li_huang._sum_sinusoids,
     ):
         # Code that came from the disk cache cannot be inspected, so compile it again.
@@ -35,4 +34,4 @@ def report() -> None:
         packed = [register for kind, register in found if kind == "p"]
         width = {"xmm": 128, "ymm": 256, "zmm": 512}[max(packed)] if packed else 64
         scalar = len(found) - len(packed)
-        print(f"{kernel.__name__:21}{len(packed):5} vector ({width} bits){scalar:5} scalar")
+        print(f"{kernel.__name__:18}{len(packed):5} vector ({width} bits){scalar:5} scalar")

@@ -102,15 +102,17 @@ def _trusted(gram: Floats, gain: float, bits: Any) -> Any:
 
 
 @outline
-def block_capacity(block: Floats, gain: float, gram: Floats, out: Floats, first: int) -> bool:
-    """Write log2 det(I + gain H H†) from ``out[first]`` on, and say whether none is NaN."""
+def block_capacity(
+    block: Floats, gain: float, gram: Floats, out: Floats, first: int, count: int
+) -> bool:
+    """Write up to `count` of log2 det(I + gain H H†) from `first` on. True if none is NaN."""
     _factorise(block, gain, gram)
     bits = _trusted(gram, gain, _log_determinant(gram, gain))
-    if first + LANES <= out.size:
+    if count >= LANES:
         store(out, first, bits)
     else:
         store(gram, 0, bits)
-        for lane in range(out.size - first):
+        for lane in range(count):
             out[first + lane] = gram[0, 0, 0, lane]
     return all_at_most(bits, bits)
 
@@ -120,7 +122,7 @@ def stack_capacity(stack: Floats, gain: float, block: Floats, gram: Floats, out:
     """The capacity of each matrix in a stack, or NaN where this method cannot be trusted."""
     for first in range(0, out.size, LANES):
         gather(stack, first, out.size - first, block)
-        block_capacity(block, gain, gram, out, first)
+        block_capacity(block, gain, gram, out, first, out.size - first)
 
 
 @kernel
@@ -143,4 +145,4 @@ def scaled_capacity(
                     scale = scales[s, i, k]
                     store(block, (i, k, 0), load(white, (i, k, 0)) * scale)
                     store(block, (i, k, 1), load(white, (i, k, 1)) * scale)
-            block_capacity(block, gain, gram, out[s], first)
+            block_capacity(block, gain, gram, out[s], first, count - first)

@@ -13,20 +13,20 @@ Changing a constant here changes what every seed gives.
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._capacity.equal_power import fill_capacity
-from .._capacity.kernels import workspace
-from .._checks import Complexes, Floats
-from .._engine.blocks import aligned, flat
-from .._engine.compile import kernel
+from .._capacity.kernels import block_capacity, workspace
+from .._checks import Complexes, Floats, Integers
+from .._engine.blocks import aligned, flat, scatter
+from .._engine.compile import helper, kernel
 from .._engine.lanes import LANES
-from .._engine.memory import load, store
+from .._engine.memory import load, peek, store
 from .colouring import Colouring
-from .interpolation import Clock, interpolate_capacity, interpolate_matrices, room_for_weights
-from .segment import KNOTS_PER_CYCLE, SEGMENT, segment_filler
+from .interpolation import interpolate_block, room_for_weights
+from .segment import KNOTS_PER_CYCLE, SEGMENT, Recipe, draw_segment, make_recipe, seed
 from .window import REACH
 
 FADE = 384
@@ -34,7 +34,8 @@ MARGIN = 3 * REACH  # knots past the fade, for the window to read ahead
 HOP = SEGMENT - FADE - MARGIN  # knots from one segment to the next
 
 _RISE = np.sin(np.pi / 2 * (np.arange(FADE) + 0.5) / FADE)
-_MOST_ENTRIES = 2**19  # of H, that the fallback to singular values holds at once
+_MOST_SEGMENTS = 64  # in one call of the kernel, so that Ctrl-C is soon heard
+_FALLBACK = 4096  # matrices that the fallback to singular values holds at once
 
 
 class GaussianFading:
@@ -48,52 +49,91 @@ class GaussianFading:
 
     def fill_matrices(self, start: int, out: Complexes) -> None:
         """Write H from sample `start` on into `out`."""
-        room, block = room_for_weights(), self.colouring.workspace()[0]
-        for knots, clock, part in self._parts(start, len(out)):
-            interpolate_matrices(knots, clock, self.direct, room, block, flat(out[part]))
+        self._fill(start, len(out), None, flat(out))
 
     def fill_trace(self, gain: float, start: int, out: Floats) -> None:
         """Write the capacity from sample `start` on into `out`."""
-        block, gram = workspace(*self.colouring.shape)
-        fixed = self.direct, room_for_weights(), block
-        for knots, clock, part in self._parts(start, len(out)):
-            if not interpolate_capacity(knots, clock, *fixed, gram, gain, out[part]):
-                matrices = np.empty((part.stop - part.start, *self.colouring.shape), complex)
-                interpolate_matrices(knots, clock, *fixed, flat(matrices))
-                fill_capacity(matrices, gain, out[part])
+        if self._fill(start, len(out), gain, out):
+            return
+        for low in range(0, len(out), _FALLBACK):
+            part = out[low : low + _FALLBACK]
+            if np.isnan(part).any():
+                matrices = np.empty((len(part), *self.colouring.shape), complex)
+                self.fill_matrices(start + low, matrices)
+                fill_capacity(matrices, gain, part)
 
-    def _parts(self, start: int, n: int) -> Iterator[tuple[Floats, Clock, slice]]:
-        """The knots behind each part of n samples from `start` on, and where in them it lies."""
-        entries = math.prod(self.colouring.shape)
-        now, later = aligned(2, math.ceil(2 * entries / LANES), SEGMENT, LANES)
+    def _fill(self, start: int, n: int, gain: float | None, out: Floats) -> bool:
+        """Plan which segments lie behind n samples from `start` on, and hand them to `_run`."""
+        block, gram = workspace(*self.colouring.shape)
+        knots = aligned(2, math.ceil(block.size / LANES**2), SEGMENT, LANES)
+        fixed = self.step, make_recipe(self.colouring), self.direct, gain
+        room = *knots, room_for_weights(), block, gram
         # Count time in whole ticks, so that it loses no digits however late the run begins.
         sample, knot = self.step.as_integer_ratio()
-        hop, low, stop = HOP * knot, start, start + n
-        indices = range(start * sample // hop, stop * sample // hop + 2)
-        fill_segment = segment_filler(self.colouring, self.key, indices)
-        fill_segment(indices[0], now)
-        for index in indices:
-            if low == stop:
-                return
-            first = -(-index * hop // sample) if index else 0
-            end = min(stop, -(-(index + 1) * hop // sample)) if sample else stop
-            # Time in a segment begins just past its head, so a short run needs no second one.
-            offset = (first * sample - index * hop + (FADE + REACH) * knot) / knot
-            if end < stop or offset + (end - 1 - first) * self.step >= HOP - MARGIN:
-                fill_segment(index + 1, later)
-                _cross_fade(now, later, _RISE)
-            while low < end:
-                high = min(end, low + _MOST_ENTRIES // entries)
-                yield now, (offset, self.step, low - first), slice(low - start, high - start)
-                low = high
-            now, later = later, now
+        hop, stop, sound = HOP * knot, start + n, True
+        indices = range(start * sample // hop, (stop - 1) * sample // hop + 1) if n else range(0)
+        for batch in range(0, len(indices), _MOST_SEGMENTS):
+            states, offsets, spans = [], [], []
+            for index in indices[batch : batch + _MOST_SEGMENTS]:
+                first = -(-index * hop // sample) if index else 0
+                end = min(stop, -(-(index + 1) * hop // sample)) if sample else stop
+                states.append(seed(self.key, index))
+                # Time in a segment begins just past its head, so a short run needs no second one.
+                offsets.append((first * sample - index * hop + (FADE + REACH) * knot) / knot)
+                spans.append((first - start, max(first - start, 0), end - start))
+            if offsets[-1] + (end - 1 - first) * self.step >= HOP - MARGIN:
+                states.append(seed(self.key, index + 1))
+            plan = np.array(states), np.array(offsets), np.array(spans, np.int64)
+            sound &= _run(*plan, *fixed, *room, out)
+        return sound
 
 
-@kernel
-def _cross_fade(now: Floats, later: Floats, rise: Floats) -> None:
+@helper
+def _cross_fade(now: Floats, later: Floats) -> None:
     """Blend the head of `later` into the tail of `now`, and go on with `later` for MARGIN knots."""
     for strip in range(len(now)):
         for k in range(FADE + MARGIN):
-            up, down = (rise[k], rise[FADE - 1 - k]) if k < FADE else (1.0, 0.0)
+            up, down = (peek(_RISE, k), peek(_RISE, FADE - 1 - k)) if k < FADE else (1.0, 0.0)
             tail, head = load(now, (strip, HOP + k)), load(later, (strip, k))
             store(now, (strip, HOP + k), down * tail + up * head)
+
+
+@kernel
+def _run(
+    states: NDArray[np.uint64],
+    offsets: Floats,
+    spans: Integers,
+    step: float,
+    recipe: Recipe,
+    direct: Floats,
+    gain: float | None,
+    now: Floats,
+    later: Floats,
+    weights: Floats,
+    block: Floats,
+    gram: Floats,
+    out: Floats,
+) -> bool:
+    """Fill `out` with capacities, or with H if `gain` is None, and say whether none is NaN.
+
+    Segment s has ``spans[s] = first, low, high``. It supplies the samples from `low` to `high`, and
+    its own first sample lies ``offsets[s]`` knots in. One call covers many segments, because
+    threads that often return to Python wait for each other there.
+    """
+    sound = True
+    for s in range(-1, len(spans)):
+        if s + 1 < len(states):
+            draw_segment(states[s + 1], recipe, block, later)
+        if s >= 0:
+            if s + 1 < len(states):
+                _cross_fade(now, later)
+            first, high = peek(spans, (s, 0)), peek(spans, (s, 2))
+            clock = peek(offsets, s), step, -first
+            for low in range(peek(spans, (s, 1)), high, LANES):
+                interpolate_block(now, clock, low, high, direct, weights, block)
+                if gain is not None:
+                    sound &= block_capacity(block, gain, gram, out, low, high - low)
+                else:
+                    scatter(block, low, high - low, out)
+        now, later = later, now
+    return sound

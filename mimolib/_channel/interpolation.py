@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from .._capacity.kernels import block_capacity
 from .._checks import Floats
-from .._engine.blocks import aligned, scatter
-from .._engine.compile import helper, kernel, outline
+from .._engine.blocks import aligned
+from .._engine.compile import helper, outline
 from .._engine.lanes import HALF, LANES
 from .._engine.memory import load, load_half, peek, store
 from .window import REACH, window
@@ -69,7 +68,7 @@ def _half_block(
 
 
 @outline
-def _block(
+def interpolate_block(
     knots: Floats, clock: Clock, low: int, n: int, direct: Floats, weights: Floats, block: Floats
 ) -> None:
     """H for the samples from `low` on, with the line of sight in `direct`, if that is not empty."""
@@ -80,33 +79,3 @@ def _block(
     for entry in range(direct.size):
         at = entry * LANES
         store(block, at, load(block, at) + peek(direct, entry))
-
-
-@kernel
-def interpolate_matrices(
-    knots: Floats, clock: Clock, direct: Floats, weights: Floats, block: Floats, stack: Floats
-) -> None:
-    """Fill a stack with H."""
-    n = stack.size * LANES // block.size
-    for low in range(0, n, LANES):
-        _block(knots, clock, low, n, direct, weights, block)
-        scatter(block, low, n - low, stack)
-
-
-@kernel
-def interpolate_capacity(
-    knots: Floats,
-    clock: Clock,
-    direct: Floats,
-    weights: Floats,
-    block: Floats,
-    gram: Floats,
-    gain: float,
-    out: Floats,
-) -> bool:
-    """Fill `out` with the capacity of the same matrices, and say whether none is NaN."""
-    sound = True
-    for low in range(0, out.size, LANES):
-        _block(knots, clock, low, out.size, direct, weights, block)
-        sound &= block_capacity(block, gain, gram, out, low)
-    return sound

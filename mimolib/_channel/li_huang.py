@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._capacity.equal_power import fill_capacity
 from .._checks import Complexes, Floats
-from .._engine.blocks import flat
+from .._engine.blocks import aligned, flat
 from .._engine.compile import kernel
 from .._engine.lanes import LANES, fill
 from .._engine.memory import load, store
@@ -41,10 +41,12 @@ class LiHuangFading:
 
     def fill_matrices(self, start: int, out: Complexes) -> None:
         """Write H from sample `start` on into `out`."""
+        room = aligned(_ANCHOR), aligned(2, LANES)
         for part in _parts(start, len(out)):
             anchors, skip = divmod(start + part.start, _ANCHOR)
             floats = flat(out[part]).reshape(part.stop - part.start, -1)
-            _sum_sinusoids(self.speeds, self.phases, np.uint64(anchors * _ANCHOR), skip, floats)
+            anchor = np.uint64(anchors * _ANCHOR)
+            _sum_sinusoids(self.speeds, self.phases, anchor, skip, *room, floats)
             self.colouring.apply(out[part])
 
     def fill_trace(self, gain: float, start: int, out: Floats) -> None:
@@ -63,11 +65,17 @@ def _parts(start: int, n: int) -> Iterator[slice]:
 
 
 @kernel
-def _sum_sinusoids(speeds: Turns, phases: Turns, anchor: np.uint64, skip: int, out: Floats) -> None:
+def _sum_sinusoids(
+    speeds: Turns,
+    phases: Turns,
+    anchor: np.uint64,
+    skip: int,
+    total: Floats,
+    fan: Floats,
+    out: Floats,
+) -> None:
     """Column c of `out` is the sum of row c's cosines, from `skip` samples past `anchor`."""
     length = skip + len(out)
-    total = np.empty(length + LANES)
-    fan = np.empty((2, LANES))
     for c in range(len(speeds)):
         for t in range(0, length, LANES):
             store(total, t, fill(0.0))

@@ -5,16 +5,15 @@ A segment is held as ``knots[strip, time, lane]``: the floats of each matrix, cu
 """
 
 import math
-from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Complexes, Floats, Integers
 from .._engine.blocks import aligned, scatter_all
-from .._engine.compile import helper, kernel
+from .._engine.compile import helper, outline
 from .._engine.functions import cos_sin, log2_1p
 from .._engine.lanes import LANES, sqrt
 from .._engine.memory import load, store
@@ -44,22 +43,31 @@ def _tables() -> tuple[Floats, Integers, Floats]:
     return amplitudes, sources, twiddle_factors()
 
 
-def segment_filler(
-    colouring: Colouring, key: list[int], indices: range
-) -> Callable[[int, Floats], None]:
-    """A function that draws any of these segments, spatially correlated, into an array of knots."""
-    # Python runs several times slower between kernels, which empty its caches, so set up first.
-    states = {i: _seed(key, i) for i in indices}
+class Recipe(NamedTuple):
+    """What `draw_segment` reads, and the scratch space that it writes."""
+
+    amplitudes: Floats
+    sources: Integers
+    twiddles: Floats
+    rx_root: Complexes
+    tx_root: Complexes
+    words: NDArray[np.uint64]
+    bits: NDArray[np.int32]  # the same memory as `words`
+    spectrum: Floats
+    spare: Floats
+
+
+def make_recipe(colouring: Colouring) -> Recipe:
+    """A recipe for one thread."""
     bits = np.empty((*colouring.shape, 2, LANES), np.int32)
     # The last strip of a row runs on into the next, so there are spare rows at the end.
     spectrum = aligned(len(_BINS) + LANES, bits.size // LANES)
     spectrum[len(_BINS) :] = 0
-    room = bits.reshape(-1).view(np.uint64), bits, spectrum, *colouring.workspace()
-    fixed = *_tables(), *colouring.roots, *room
-    return lambda index, knots: _segment(states.pop(index), *fixed, knots)
+    words = bits.reshape(-1).view(np.uint64)
+    return Recipe(*_tables(), *colouring.roots, words, bits, spectrum, colouring.workspace()[1])
 
 
-def _seed(key: list[int], index: int) -> NDArray[np.uint64]:
+def seed(key: list[int], index: int) -> NDArray[np.uint64]:
     """The state of ``numpy.random.SFC64([*key, index])`` before its warm-up, in half its time."""
     entropy = np.array([*key, index], np.uint32) if index < 2**32 else [*key, index]
     state = np.random.SeedSequence(entropy).generate_state(8).view(np.uint64)
@@ -91,26 +99,14 @@ def _box_muller(bits: NDArray[np.int32], amplitude: Any, block: Floats) -> None:
             store(block, (i, k, 1), radius * sin)
 
 
-@kernel
-def _segment(
-    state: NDArray[np.uint64],
-    amplitudes: Floats,
-    sources: Integers,
-    twiddles: Floats,
-    rx_root: Complexes,
-    tx_root: Complexes,
-    words: NDArray[np.uint64],
-    bits: NDArray[np.int32],  # the same memory as `words`
-    spectrum: Floats,
-    block: Floats,
-    spare: Floats,
-    knots: Floats,
-) -> None:
-    _random_words(state, np.int64(_WARM_UP), words)
-    for first in range(0, len(amplitudes), LANES):
-        _random_words(state, words.size, words)
-        _box_muller(bits, load(amplitudes, first), block)
-        correlate_block(rx_root, tx_root, block, spare)
-        scatter_all(block, first, spectrum)
+@outline
+def draw_segment(state: NDArray[np.uint64], recipe: Recipe, block: Floats, knots: Floats) -> None:
+    """Fill `knots` with the segment that this `seed` gives, spatially correlated."""
+    _random_words(state, np.int64(_WARM_UP), recipe.words)
+    for first in range(0, len(recipe.amplitudes), LANES):
+        _random_words(state, recipe.words.size, recipe.words)
+        _box_muller(recipe.bits, load(recipe.amplitudes, first), block)
+        correlate_block(recipe.rx_root, recipe.tx_root, block, recipe.spare)
+        scatter_all(block, first, recipe.spectrum)
     for strip in range(len(knots)):
-        inverse_fft(spectrum, strip, sources, twiddles, knots)
+        inverse_fft(recipe.spectrum, strip, recipe.sources, recipe.twiddles, knots)

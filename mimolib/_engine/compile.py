@@ -8,9 +8,15 @@ import numba
 
 from .cache import KernelCache
 
-# nogil lets plain Python threads share the work, which is safe under fork and for concurrent
-# callers; numba's own thread pools are not.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    # Plain Python threads share the work, which is safe under fork and for concurrent callers.
+    # numba's own thread pools are not.
+    "nogil": True,
+    # Compiled code allocates nothing, so it needs no reference counts or memory manager.
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -23,8 +29,7 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that only kernels call, and that disappears into them."""
-    # A helper allocates nothing, so it can go without reference counts (_nrt) and a Python entry.
-    inner: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    inner: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
     return numba.njit(**_OPTIONS | inner)(function)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._checks import Floats, Integers
@@ -93,7 +93,8 @@ def tally(trace: Floats, previous: float, levels: Floats) -> tuple[Integers, Int
     if ladder.size:
         values = np.require(trace, requirements=["C", "A"]).view()
         values.flags.writeable = False  # so that one compiled kernel serves read-only input too
-        _tally(values, ladder, int(np.searchsorted(ladder, previous, "right")), counts)
+        room = np.zeros(_CELLS + 1, np.uint32), np.empty(_BATCH, np.uint32)
+        _tally(values, ladder, int(np.searchsorted(ladder, previous, "right")), *room, counts)
     below, both_below = counts.cumsum(axis=1)[:, rank].reshape(2, *levels.shape)
     # A step crosses a level upwards if it starts below it, and its two ends are not both below.
     starts_below = below + (previous < levels) - (trace[-1] < levels)
@@ -107,7 +108,14 @@ def _cell(value: float, lowest: float, scale: float) -> np.int32:
 
 
 @kernel
-def _tally(trace: Floats, ladder: Floats, previous_rung: int, counts: Integers) -> None:
+def _tally(
+    trace: Floats,
+    ladder: Floats,
+    previous_rung: int,
+    levels_before: NDArray[np.uint32],
+    cells: NDArray[np.uint32],
+    counts: Integers,
+) -> None:
     """Count the samples on each rung, and the steps whose higher end is on it.
 
     A sample's rung is the number of levels at or under it. Running sums over the rungs then give
@@ -115,13 +123,12 @@ def _tally(trace: Floats, ladder: Floats, previous_rung: int, counts: Integers) 
     """
     lowest = ladder[0]
     scale = _CELLS / min(max(ladder[-1] - lowest, 1e-300), 1e300)
-    levels_before = np.zeros(_CELLS + 1, np.uint32)
     for level in ladder:
         levels_before[_cell(level, lowest, scale) + 1] += 1
     for cell in range(_CELLS):
         levels_before[cell + 1] += levels_before[cell]
 
-    last, cells = np.uint32(previous_rung), np.empty(_BATCH, np.uint32)
+    last = np.uint32(previous_rung)
     for low in range(0, trace.size, _BATCH):
         batch = trace[low : low + _BATCH]
         for i in range(batch.size):  # a loop of its own, so that it is vectorised

@@ -42,3 +42,32 @@ def test_a_change_to_a_helper_in_another_file_is_noticed(run, tmp_path):
     file = tmp_path / "mimolib" / "_engine" / "functions.py"
     file.write_text(file.read_text("utf-8").replace("return k + ", "return 5.0 + k + "), "utf-8")
     assert run()[0] == "6.0"
+
+
+def test_every_kernel_runs_from_disk_with_no_compiler_loaded():
+    script = """
+import sys, mimolib as ml
+corr = ml.exponential_correlation(2, rho=0.5)
+channel = ml.Channel(n_tx=2, n_rx=2, tx_corr=corr, rx_corr=corr)
+for method in "gaussian", "li-huang":
+    channel.simulate(99, doppler=0.1, rng=1, method=method)
+    print(ml.stream_fades(channel, 99, 9, snr_db=20, doppler=0.1, rng=1, method=method).mean)
+print(ml.sweep([channel], snr_db=20, draws=99, rng=1).mean)
+print(ml.CapacityLaw(channel, snr_db=20).lcr([5, 15]))
+print("numba.np.arraymath" in sys.modules)
+"""
+    first, second = (subprocess.check_output([sys.executable, "-c", script]).split() for _ in "12")
+    assert second == [*first[:-1], b"False"]
+
+
+def test_code_filed_under_the_wrong_signature_is_not_run(run, tmp_path):
+    script = """
+import mimolib as ml
+channel = ml.Channel(n_tx=2, n_rx=2)
+print(channel.capacity_trace(99, snr_db=20, doppler=0.1, rng=1).sum())
+print(channel.simulate(99, doppler=0.1, rng=1).sum())
+"""
+    expected = run(script)
+    for_trace, for_matrices = sorted(tmp_path.rglob("*_run*.nbc"))
+    shutil.copy(for_matrices, for_trace)
+    assert run(script) == expected

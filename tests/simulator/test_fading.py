@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import integrate, special, stats
+from scipy import integrate, sparse, special, stats
 
 import mimolib as ml
 from mimolib._channel import gaussian, segment
@@ -19,49 +19,57 @@ def assert_mean(values, expected, slack=0.0):
     assert np.all(abs(values.mean(axis=0) - expected) <= 5 * error + slack)
 
 
-@pytest.mark.parametrize("doppler", [0.0021, 0.02, 0.137, 0.25, 0.5])
-def test_ensemble_acf_is_within_0_005_of_j0(doppler, monkeypatch):
-    # The generator is linear in its noise. Feeding it one FFT bin of one segment in each branch
-    # gives the ensemble covariance exactly, with no sampling error.
-    amplitudes = segment._tables()[0]
-    waves = np.exp(
-        2j * np.pi * np.outer(np.arange(segment.SEGMENT), segment._BINS) / segment.SEGMENT
-    )
-
-    def fill_segment(index, knots):
-        floats = (waves * amplitudes * (index == live)).view(float)
-        knots[:] = floats.reshape(segment.SEGMENT, len(knots), -1).swapaxes(0, 1)
-
-    monkeypatch.setattr(gaussian, "segment_filler", lambda *_: fill_segment)
-    channel = ml.Channel(n_tx=16, n_rx=len(amplitudes) // 16)
-    lags = np.arange(int(10 / doppler) + 1)
-    fade_start = (gaussian.HOP - gaussian.FADE) / segment.KNOTS_PER_CYCLE
-    for cycles in 0, fade_start - 5, fade_start + 40, fade_start + 91:
-        covariance = 0
-        for live in 0, 1:  # noqa: B007 (fill_segment reads it)
-            h = channel.simulate(len(lags), doppler=doppler, start=int(cycles / doppler))
-            covariance += np.einsum("tij,ij->t", h, h[0].conj())
-        assert abs(covariance - special.j0(2 * np.pi * doppler * lags)).max() < 0.005
-
-
 def window(t):
     q = np.maximum(1 - t**2 / 4, 0) ** 2
     return 0.572 * q + 1.518 * q**2 + q**3
 
 
-@pytest.mark.parametrize("doppler", [0.0007, 0.031, 0.2, 0.5])
-def test_segment_and_window_against_numpy_and_scipy(doppler):
-    key = np.random.default_rng(5).integers(2**32, size=4).tolist()
-    words = np.random.SFC64([*key, 0]).random_raw(len(segment._BINS))
+def gains_from_noise(index, doppler, samples):
+    """The generator in plain NumPy: the matrix that takes one segment's noise to its share of H."""
+    fade, hop = gaussian.FADE, gaussian.HOP
+    rise = np.sin(np.pi / 2 * (np.arange(fade) + 0.5) / fade)
+    envelope = np.concatenate([rise, np.ones(hop - fade), rise[::-1]])
+    knots = np.arange(len(envelope))
+    times = fade + 2 + samples * 4 * doppler - index * hop
+    weights = sparse.csr_array(window(times[:, None] - knots) * envelope)
+    waves = np.exp(2j * np.pi * np.outer(knots, segment._BINS) / segment.SEGMENT)
+    return weights @ (waves * segment._tables()[0])
+
+
+def noise(seed, index):
+    """What a segment of one fader draws."""
+    key = np.random.default_rng(seed).integers(2**32, size=4).tolist()
+    words = np.random.SFC64([*key, index]).random_raw(len(segment._BINS))
     first, second = words.view(np.int32).reshape(-1, 2, 16).swapaxes(0, 1).reshape(2, -1) / 2**32
-    noise = np.sqrt(-np.log(first + 0.5 + 2.0**-33)) * np.exp(2j * np.pi * second)
-    spectrum = np.zeros(segment.SEGMENT, complex)
-    spectrum[segment._BINS] = noise * segment._tables()[0]
-    knots = np.fft.ifft(spectrum, norm="forward")
-    times = gaussian.FADE + 2 + np.arange(601) * 4 * doppler
-    expected = window(times[:, None] - np.arange(len(knots))) @ knots
-    h = ml.Channel(n_tx=1, n_rx=1).simulate(len(times), doppler=doppler, rng=5)
-    assert_allclose(h.ravel(), expected, atol=1e-9)
+    return np.sqrt(-np.log(first + 0.5 + 2.0**-33)) * np.exp(2j * np.pi * second)
+
+
+@pytest.mark.parametrize("doppler", [2**-10, 0.031, 0.2, 0.5])
+def test_the_generator_is_its_numpy_model(doppler):
+    n = int(1000 / doppler)  # into the third segment
+    samples = np.arange(0, n, 1 + n // 2000)
+    expected = sum(gains_from_noise(i, doppler, samples) @ noise(5, i) for i in range(3))
+    h = ml.Channel(n_tx=1, n_rx=1).simulate(n, doppler=doppler, rng=5)
+    assert_allclose(h.ravel()[samples], expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("index", [2**32 - 1, 2**32, 10**11])
+def test_a_late_segment_has_its_own_noise(index):
+    h = ml.Channel(n_tx=1, n_rx=1).simulate(99, doppler=0.25, rng=5, start=index * gaussian.HOP)
+    assert_allclose(
+        h.ravel(), gains_from_noise(0, 0.25, np.arange(99)) @ noise(5, index), atol=1e-9
+    )
+
+
+@pytest.mark.parametrize("doppler", [0.0021, 0.02, 0.137, 0.25, 0.5])
+def test_ensemble_acf_is_within_0_005_of_j0(doppler):
+    # The model is linear in white noise, so it gives the covariance with no sampling error.
+    lags = np.arange(0, int(10 / doppler) + 1, 1 + int(0.01 / doppler))
+    fade_start = (gaussian.HOP - gaussian.FADE) / segment.KNOTS_PER_CYCLE
+    for cycles in 0, fade_start - 5, fade_start + 40, fade_start + 91:
+        gains = [gains_from_noise(i, doppler, int(cycles / doppler) + lags) for i in (0, 1)]
+        covariance = sum(g @ g[0].conj() for g in gains)
+        assert abs(covariance - special.j0(2 * np.pi * doppler * lags)).max() < 0.005
 
 
 def test_the_window_rebuilds_every_wave_in_the_band():
@@ -146,7 +154,7 @@ def test_no_motion_gives_a_constant_channel(method, doppler):
 
 @METHODS
 @pytest.mark.parametrize(
-    ("doppler", "sizes"), [(0.02, [1, 7, 0, 992]), (0.5, [640, 189, 1, 30_000])]
+    ("doppler", "sizes"), [(0.02, [1, 7, 0, 992]), (0.5, [640, 189, 1, 30_000, 80_000])]
 )
 def test_chunks_join_exactly(method, doppler, sizes):
     options = {"doppler": doppler, "rng": 4, "method": method}
