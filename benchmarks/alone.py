@@ -56,12 +56,13 @@ def start() -> None:
     script = (
         "scenario().capacity_trace(SAMPLES, snr_db=SNR_DB, doppler=DOPPLER)\nprint(time.time())"
     )
-    with tempfile.TemporaryDirectory() as cache:
-        times = []
-        for _ in range(6):
-            begun = time.time()
-            times.append(float(_python(script, NUMBA_CACHE_DIR=cache)) - begun)
-    print(f"cold cache {times[0]:.2f} s, warm {np.median(times[1:]):.2f} s")
+    times = np.empty((3, 4))
+    for row in times:
+        with tempfile.TemporaryDirectory() as cache:
+            for i in range(len(row)):
+                begun = time.time()
+                row[i] = float(_python(script, NUMBA_CACHE_DIR=cache)) - begun
+    print(f"cold cache {np.median(times[:, 0]):.2f} s, warm {np.median(times[:, 1:]):.2f} s")
 
 
 def stream() -> None:

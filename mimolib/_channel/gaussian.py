@@ -5,7 +5,7 @@ Fading is band-limited, so it is drawn at four *knots* per Doppler cycle, whatev
 1. A *segment* of knots is the inverse FFT of Gaussian noise with the Jakes spectrum. Segment s has
    a random stream of its own, so any part of the run can be made without the rest.
 2. The tail of each segment is cross-faded into the head of the next, by a cosine and a sine, which
-   keeps the power constant. Across a fade the ACF is at most 0.0014 off J₀ up to f_D τ = 10.
+   keeps the power constant. Across a fade the ACF is at most 0.0015 off J₀ up to f_D τ = 10.
 3. Each sample is a weighted sum of the four nearest knots. That leaves a ripple in the power below
    0.001.
 

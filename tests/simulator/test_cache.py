@@ -61,13 +61,10 @@ print("numba.np.arraymath" in sys.modules)
 
 
 def test_code_filed_under_the_wrong_signature_is_not_run(run, tmp_path):
-    script = """
-import mimolib as ml
-channel = ml.Channel(n_tx=2, n_rx=2)
-print(channel.capacity_trace(99, snr_db=20, doppler=0.1, rng=1).sum())
-print(channel.simulate(99, doppler=0.1, rng=1).sum())
-"""
-    expected = run(script)
-    for_trace, for_matrices = sorted(tmp_path.rglob("*_run*.nbc"))
-    shutil.copy(for_matrices, for_trace)
-    assert run(script) == expected
+    source = "from mimolib._engine.compile import kernel\n@kernel\ndef twice(x): return 2 * x"
+    (tmp_path / "small.py").write_text(source)
+    script = "from small import twice; print(twice(1.25), twice(3))"
+    assert run(script) == ["2.5", "6"]
+    for_floats, for_integers = sorted(tmp_path.rglob("*twice*.nbc"))
+    shutil.copy(for_integers, for_floats)
+    assert run(script) == ["2.5", "6"]
