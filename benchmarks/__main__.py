@@ -10,6 +10,12 @@ for name in "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE":
     os.environ.pop(name, None)
 
 
+def _ticks() -> list[int]:
+    """Linux's counts of user, system and stolen time. A busy host steals from a virtual machine."""
+    file = Path("/proc/stat")
+    return [int(file.read_text().split()[i]) if file.exists() else 0 for i in (1, 3, 8)]
+
+
 def main() -> None:
     import numba
     import numpy as np
@@ -43,7 +49,11 @@ def main() -> None:
         print(f"{pool['internal_api']}: {pool.get('architecture')}, {pool['num_threads']} threads")
     for name in names:
         print(f"\n== {name}: {sections[name].__doc__}")
+        before = _ticks()
         sections[name]()
+        *used, stolen = (now - then for now, then in zip(_ticks(), before, strict=True))
+        if stolen > 0.02 * sum(used):
+            print(f"(the host withheld {stolen / (stolen + sum(used)):.0%} of the processor time)")
 
 
 if __name__ == "__main__":

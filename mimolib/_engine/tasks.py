@@ -57,5 +57,19 @@ def share_range(function: Callable[[int, int], None], n: int, entries: int) -> N
     parts = min(n, work // _MIN_ENTRIES, _threads() * (1 + work // (_threads() * _MAX_ENTRIES)))
     if parts <= 1:
         function(0, n)
-    else:
-        list(run_tasks(function, pairwise(n * i // parts for i in range(parts + 1)), None))
+        return
+    spans = iter(list(pairwise(n * i // parts for i in range(parts + 1))))
+
+    def drain() -> None:
+        try:
+            for span in spans:
+                function(*span)
+        finally:
+            list(spans)  # after an error or Ctrl-C, leave nothing for the other threads
+
+    # The caller works too: it is already running, while a new thread may have to wait for a core.
+    with ThreadPoolExecutor(_threads()) as pool:
+        others = [pool.submit(drain) for _ in range(min(parts, _threads()) - 1)]
+        drain()
+    for other in others:
+        other.result()

@@ -5,6 +5,8 @@ import os
 import signal
 import subprocess
 import sys
+import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numba
@@ -13,6 +15,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import mimolib as ml
+from mimolib._engine.tasks import share_range
 
 CHANNELS = [
     ml.Channel(n_tx=4, n_rx=n, tx_corr=ml.exponential_correlation(4, rho=0.8j), k_factor=k)
@@ -39,6 +42,22 @@ def test_any_thread_count(threads, monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
     assert_array_equal(experiments(), expected[0])
     assert_array_equal(trace(), expected[1])
+
+
+@pytest.mark.parametrize("in_caller", [True, False])
+def test_an_error_on_any_thread_stops_the_rest_and_is_raised(in_caller, monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    caller, begun = threading.current_thread(), []
+
+    def work(low, high):
+        if (threading.current_thread() is caller) == in_caller:
+            raise MemoryError
+        begun.append(low)
+        time.sleep(0.01)
+
+    with pytest.raises(MemoryError):
+        share_range(work, 10_000, 10**9)
+    assert len(begun) < 5000
 
 
 def test_concurrent_callers():
