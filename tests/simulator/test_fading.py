@@ -9,6 +9,7 @@ import mimolib as ml
 from mimolib._channel import gaussian, segment
 
 METHODS = pytest.mark.parametrize("method", ["gaussian", "li-huang"])
+ACF_DOPPLERS = [0.0021, 0.02, 0.137, 0.25, 0.5]
 PLAIN = ml.Channel(n_tx=4, n_rx=4)
 RICH = ml.Channel(n_tx=3, n_rx=5, tx_corr=ml.exponential_correlation(3, rho=0.7j), k_factor=2)
 
@@ -44,7 +45,7 @@ def noise(seed, index):
     return np.sqrt(-np.log(first + 0.5 + 2.0**-33)) * np.exp(2j * np.pi * second)
 
 
-@pytest.mark.parametrize("doppler", [2**-10, 0.031, 0.2, 0.5])
+@pytest.mark.parametrize("doppler", [2**-10, 0.031, 0.2, *ACF_DOPPLERS])
 def test_the_generator_is_its_numpy_model(doppler):
     n = int(1000 / doppler)  # into the third segment
     samples = np.arange(0, n, 1 + n // 2000)
@@ -61,10 +62,10 @@ def test_a_late_segment_has_its_own_noise(index):
     )
 
 
-@pytest.mark.parametrize("doppler", [0.0021, 0.02, 0.137, 0.25, 0.5])
+@pytest.mark.parametrize("doppler", ACF_DOPPLERS)
 def test_ensemble_acf_is_within_0_005_of_j0(doppler):
     # The model is linear in white noise, so it gives the covariance with no sampling error.
-    lags = np.arange(0, int(10 / doppler) + 1, 1 + int(0.01 / doppler))
+    lags = np.arange(int(10 / doppler) + 1)
     fade_start = (gaussian.HOP - gaussian.FADE) / segment.KNOTS_PER_CYCLE
     for cycles in 0, fade_start - 5, fade_start + 40, fade_start + 91:
         gains = [gains_from_noise(i, doppler, int(cycles / doppler) + lags) for i in (0, 1)]
