@@ -13,7 +13,8 @@ for name in "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE":
 def _ticks() -> list[int]:
     """Linux's counts of user, system and stolen time. A busy host steals from a virtual machine."""
     file = Path("/proc/stat")
-    return [int(file.read_text().split()[i]) if file.exists() else 0 for i in (1, 3, 8)]
+    fields = file.read_text().split() if file.exists() else ["0"] * 9
+    return [int(fields[i]) for i in (1, 3, 8)]
 
 
 def main() -> None:

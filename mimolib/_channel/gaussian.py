@@ -30,12 +30,12 @@ from .segment import KNOTS_PER_CYCLE, SEGMENT, Recipe, draw_segment, make_recipe
 from .window import REACH
 
 FADE = 384
-MARGIN = 3 * REACH  # knots past the fade, for the window to read ahead
+MARGIN = 6  # knots past the fade, for the window to read ahead: at least 2 * REACH
 HOP = SEGMENT - FADE - MARGIN  # knots from one segment to the next
 
 _RISE = np.sin(np.pi / 2 * (np.arange(FADE) + 0.5) / FADE)
 _MOST_SEGMENTS = 64  # in one call of the kernel, so that Ctrl-C is soon heard
-_FALLBACK = 4096  # matrices that the fallback to singular values holds at once
+_MOST_ENTRIES = 2**19  # of H, that the fallback to singular values holds at once
 
 
 class GaussianFading:
@@ -55,8 +55,10 @@ class GaussianFading:
         """Write the capacity from sample `start` on into `out`."""
         if self._fill(start, len(out), gain, out):
             return
-        for low in range(0, len(out), _FALLBACK):
-            part = out[low : low + _FALLBACK]
+        # Each part draws its segments again, so even large matrices go many at a time.
+        length = max(_MOST_ENTRIES // math.prod(self.colouring.shape), 1024)
+        for low in range(0, len(out), length):
+            part = out[low : low + length]
             if np.isnan(part).any():
                 matrices = np.empty((len(part), *self.colouring.shape), complex)
                 self.fill_matrices(start + low, matrices)
@@ -80,7 +82,7 @@ class GaussianFading:
                 states.append(seed(self.key, index))
                 # Time in a segment begins just past its head, so a short run needs no second one.
                 offsets.append((first * sample - index * hop + (FADE + REACH) * knot) / knot)
-                spans.append((first - start, max(first - start, 0), end - start))
+                spans.append((first - start, end - start))
             if offsets[-1] + (end - 1 - first) * self.step >= HOP - MARGIN:
                 states.append(seed(self.key, index + 1))
             plan = np.array(states), np.array(offsets), np.array(spans, np.int64)
@@ -116,9 +118,9 @@ def _run(
 ) -> bool:
     """Fill `out` with capacities, or with H if `gain` is None, and say whether none is NaN.
 
-    Segment s has ``spans[s] = first, low, high``. It supplies the samples from `low` to `high`, and
-    its own first sample lies ``offsets[s]`` knots in. One call covers many segments, because
-    threads that often return to Python wait for each other there.
+    Segment s supplies the samples ``range(*spans[s])``, which may begin before `out` does. Its
+    first lies ``offsets[s]`` knots in. One call covers many segments, because threads that often
+    return to Python wait for each other there.
     """
     sound = True
     for s in range(-1, len(spans)):
@@ -127,9 +129,9 @@ def _run(
         if s >= 0:
             if s + 1 < len(states):
                 _cross_fade(now, later)
-            first, high = peek(spans, (s, 0)), peek(spans, (s, 2))
+            first, high = peek(spans, (s, 0)), peek(spans, (s, 1))
             clock = peek(offsets, s), step, -first
-            for low in range(peek(spans, (s, 1)), high, LANES):
+            for low in range(first if first > 0 else 0, high, LANES):
                 interpolate_block(now, clock, low, high, direct, weights, block)
                 if gain is not None:
                     sound &= block_capacity(block, gain, gram, out, low, high - low)
