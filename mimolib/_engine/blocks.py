@@ -12,6 +12,8 @@ from .compile import helper
 from .lanes import LANES
 from .memory import peek, prefetch, unzip_four, zip_four
 
+_AHEAD = 2048  # floats: far enough to hide the wait for memory, and near enough to stay in cache
+
 
 def flat(stack: Complexes) -> Floats:
     """A C-contiguous complex array as one row of floats, with no copy."""
@@ -35,8 +37,7 @@ def gather(stack: Floats, first: int, count: int, block: Floats) -> None:
             at = (first + lane) * size
             for entry in range(0, size, 2):
                 unzip_four(stack, at + entry, size, block, entry * LANES + lane)
-                # Ask for as much again of the next block.
-                prefetch(stack, at + LANES * size + 4 * entry)
+                prefetch(stack, at + 4 * entry + _AHEAD)  # as much as was just read
     else:
         for entry in range(size):
             for lane in range(LANES):

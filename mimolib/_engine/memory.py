@@ -115,12 +115,15 @@ def zip_four(_: Any, array: Any, index: Any, stride: Any, parts: Any, at: Any) -
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Ask for ``array[index]`` to be brought into the cache. It is harmless past the end."""
+    """Ask for ``array[index]`` to be brought into the level-2 cache. It is harmless past the end.
+
+    Level 1 can wait for only a few lines at once, so a burst of requests to it stalls the kernel.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, INDEX, INDEX, INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, INDEX(0), INDEX(3), INDEX(1)])  # read, keep, data
+        builder.call(function, [address, INDEX(0), INDEX(2), INDEX(1)])  # read, level 2, data
 
     return types.void(array, index), emit
