@@ -44,26 +44,29 @@ def capacity(h: ArrayLike, *, snr_db: float) -> Floats:
     out = np.empty(len(stack))
 
     def work(low: int, high: int) -> None:
-        fill_capacity(np.require(stack[low:high], np.complex128, ["C", "A"]), gain, out[low:high])
+        part = np.require(stack[low:high], np.complex128, ["C", "A"])
+        if not fill_capacity(part, gain, out[low:high]):
+            check.require("h", array, np.isfinite(array.astype(complex, copy=False)), "finite")
 
     share_range(work, len(stack), n_rx * n_tx)
-    if np.isnan(out).any():  # only input that is not finite leaves a NaN
-        check.require("h", array, np.isfinite(array), "finite")
     return out.reshape(array.shape[:-2])[()]
 
 
-def fill_capacity(stack: Complexes, gain: float, out: Floats) -> None:
-    """Write the capacities of a C-contiguous stack into `out`, on this thread."""
+def fill_capacity(stack: Complexes, gain: float, out: Floats) -> bool:
+    """Write the capacities of a C-contiguous stack, on this thread. False if it is not finite."""
     n_rx, n_tx = stack.shape[1:]
     if n_rx * n_tx <= KERNEL_ENTRIES:
         floats = flat(stack)
         floats.flags.writeable = False  # so that one compiled kernel serves read-only input too
-        stack_capacity(floats, gain, *workspace(n_rx, n_tx), out)
+        if stack_capacity(floats, gain, *workspace(n_rx, n_tx), out):
+            return True
     else:
         out[:] = np.nan
     doubtful = np.isnan(out)
-    if doubtful.any() and np.isfinite(matrices := stack[doubtful]).all():
-        out[doubtful] = stable_capacity(matrices, gain)
+    if not np.isfinite(matrices := stack[doubtful]).all():
+        return False
+    out[doubtful] = stable_capacity(matrices, gain)
+    return True
 
 
 def fill_scaled_capacity(stack: Complexes, scales: Floats, gain: float, out: Floats) -> None:

@@ -118,11 +118,13 @@ def block_capacity(
 
 
 @kernel
-def stack_capacity(stack: Floats, gain: float, block: Floats, gram: Floats, out: Floats) -> None:
-    """The capacity of each matrix in a stack, or NaN where this method cannot be trusted."""
+def stack_capacity(stack: Floats, gain: float, block: Floats, gram: Floats, out: Floats) -> bool:
+    """Write each matrix's capacity, or NaN where it cannot be trusted. True if none is NaN."""
+    sound = True
     for first in range(0, out.size, LANES):
         gather(stack, first, out.size - first, block)
-        block_capacity(block, gain, gram, out, first, out.size - first)
+        sound &= block_capacity(block, gain, gram, out, first, out.size - first)
+    return sound
 
 
 @kernel

@@ -99,6 +99,22 @@ def test_value_errors(function, change, message):
         function(**VALID[function] | change)
 
 
+@pytest.mark.parametrize(("n", "size"), [(100_003, 4), (30, 129)])
+@pytest.mark.parametrize("share", [0, 0.5, 1])
+def test_a_nan_is_found_whichever_thread_meets_it(n, size, share):
+    h, index = np.ones((n, size, size)), round(share * (n - 1))
+    h[index, 3, 1] = np.nan
+    with pytest.raises(ValueError, match=rf"h must be finite, got nan at index \({index}, 3, 1\)"):
+        ml.capacity(h, snr_db=20)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="no type is wider than a double")
+@pytest.mark.filterwarnings("ignore:overflow encountered in cast")
+def test_an_entry_too_large_for_a_double():
+    with pytest.raises(ValueError, match=r"h must be finite, got .*1e\+400"):
+        ml.capacity([[np.longdouble("1e400")]], snr_db=20)
+
+
 @pytest.mark.parametrize(
     ("function", "change", "message"),
     [
