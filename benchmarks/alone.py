@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -39,10 +40,19 @@ def law() -> None:
 
 def scaling() -> None:
     """ten times the samples"""
-    trace = partial(scenario().capacity_trace, snr_db=SNR_DB, doppler=DOPPLER, rng=1)
-    times = race({f"{n:,}": partial(trace, n) for n in (SAMPLES, 10 * SAMPLES, 100 * SAMPLES)}, 3)
-    for (name, seconds), before in zip(times.items(), [np.nan, *times.values()], strict=False):
-        print(f"{name:>12}{1e3 * seconds:9.1f} ms{seconds / before:7.1f} ×".replace("nan ×", ""))
+    channel, sizes = scenario(), (SAMPLES, 10 * SAMPLES, 100 * SAMPLES)
+    # A long trace also waits for the system to supply its memory. A streamed count does not.
+    jobs: dict[str, Callable[..., object]] = {
+        "capacity_trace": channel.capacity_trace,
+        "stream_fades": partial(ml.stream_fades, channel, levels=np.linspace(5, 16, 100)),
+    }
+    for name, job in jobs.items():
+        run = partial(job, snr_db=SNR_DB, doppler=DOPPLER, rng=1)
+        before = None
+        for size, seconds in race({f"{n:,}": partial(run, n) for n in sizes}).items():
+            growth = f"{seconds / before:7.1f} ×" if before else ""
+            print(f"{name:16}{size:>10}{1e3 * seconds:9.1f} ms{growth}")
+            before = seconds
 
 
 def _python(script: str, **environment: str) -> str:
