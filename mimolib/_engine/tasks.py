@@ -1,8 +1,10 @@
 """Running independent tasks on threads, or on the caller's executor."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -12,13 +14,23 @@ from .._checks import show
 
 Result = TypeVar("Result")
 
-_MIN_ENTRIES = 200_000  # matrix entries that repay the start of a thread
+_MIN_ENTRIES = 200_000  # matrix entries that repay the waking of a thread
 _MAX_ENTRIES = 20_000_000  # and that take a moment, so that Ctrl-C is soon heard
 _IN_FLIGHT = 1024  # tasks queued at once: enough for a cluster, and bounded for a run of any length
 
 
 def _threads() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    """Threads that wait between calls. Starting them anew would add a tenth to a short trace."""
+    return ThreadPoolExecutor(threads, "mimolib")
+
+
+if hasattr(os, "register_at_fork"):  # a forked child has none of its parent's threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 def check_executor(executor: Any) -> None:
@@ -67,9 +79,9 @@ def share_range(function: Callable[[int, int], None], n: int, entries: int) -> N
         finally:
             list(spans)  # after an error or Ctrl-C, leave nothing for the other threads
 
-    # The caller works too: it is already running, while a new thread may have to wait for a core.
-    with ThreadPoolExecutor(_threads()) as pool:
-        others = [pool.submit(drain) for _ in range(min(parts, _threads()) - 1)]
-        drain()
+    # The caller works too, so it never waits for a thread that is busy with another caller's work.
+    others = [_pool(_threads() - 1).submit(drain) for _ in range(min(parts, _threads()) - 1)]
+    drain()
     for other in others:
-        other.result()
+        if not other.cancel():
+            other.result()

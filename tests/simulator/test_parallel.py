@@ -60,6 +60,33 @@ def test_an_error_on_any_thread_stops_the_rest_and_is_raised(in_caller, monkeypa
     assert len(begun) < 5000
 
 
+def meet_another_thread():
+    barrier = threading.Barrier(2, timeout=60)
+    share_range(lambda low, high: barrier.wait(), 2, 10**6)
+    return barrier.broken
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="forks")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
+def test_a_forked_child_gets_threads_of_its_own(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    assert not meet_another_thread()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        assert not pool.submit(meet_another_thread).result()
+
+
+def test_a_caller_does_not_wait_for_another(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    barrier, done = threading.Barrier(3, timeout=60), []
+    with ThreadPoolExecutor(1) as pool:
+        slow = pool.submit(share_range, lambda *_: (barrier.wait(), barrier.wait()), 2, 10**6)
+        barrier.wait()  # both threads are now inside the slow call, until the next wait
+        share_range(lambda *span: done.append(span), 2, 10**6)
+        barrier.wait()
+        slow.result()
+    assert done == [(0, 1), (1, 2)]
+
+
 def test_concurrent_callers():
     with ThreadPoolExecutor(6) as pool:
         for job in trace, experiments:
