@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ import mimolib as ml
 from .timing import DOPPLER, SAMPLES, SNR_DB
 
 Generator = Callable[[ml.Channel], np.ndarray]
+Capacity = Callable[[np.ndarray], np.ndarray]
 
 
 def numpy_capacity(h: np.ndarray) -> np.ndarray:
@@ -28,10 +30,13 @@ def numpy_capacity(h: np.ndarray) -> np.ndarray:
     return np.linalg.slogdet(gram)[1] / np.log(2)
 
 
-def numpy_capacity_on_threads(h: np.ndarray) -> np.ndarray:
-    """The same in cache-sized parts on every core, which NumPy does not do by itself."""
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        return np.concatenate(list(pool.map(numpy_capacity, np.array_split(h, 64))))
+def in_parts(capacity: Capacity, threads: int, h: np.ndarray) -> np.ndarray:
+    """`capacity` on 2 MB at a time, which stays in the cache and needs no fresh memory."""
+    parts = np.array_split(h, max(1, h.nbytes // 2**21))
+    if threads == 1:
+        return np.concatenate([capacity(part) for part in parts])
+    with ThreadPoolExecutor(threads) as pool:
+        return np.concatenate(list(pool.map(capacity, parts)))
 
 
 def torch_capacity(h: np.ndarray) -> np.ndarray:
@@ -43,6 +48,18 @@ def torch_capacity(h: np.ndarray) -> np.ndarray:
     gain = 10 ** (SNR_DB / 10) / h.shape[2]
     factor = torch.linalg.cholesky(torch.baddbmm(identity, matrices, matrices.mH, alpha=gain))
     return (2 * factor.diagonal(dim1=1, dim2=2).real.log2().sum(dim=1)).numpy()
+
+
+# Which is fastest depends on the size and the machine. `slogdet` does not use threads by itself.
+NUMPY_WAYS: dict[str, Capacity] = {
+    "at once": numpy_capacity,
+    "in parts": partial(in_parts, numpy_capacity, 1),
+    "on threads": partial(in_parts, numpy_capacity, os.cpu_count() or 1),
+}
+TORCH_WAYS: dict[str, Capacity] = {
+    "at once": torch_capacity,
+    "in parts": partial(in_parts, torch_capacity, 1),
+}
 
 
 def _colour(channel: ml.Channel, faders: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The benchmarks that have peers."""
 
-from collections.abc import Callable
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
@@ -15,8 +15,15 @@ _RUN = {"doppler": DOPPLER, "rng": 1}
 
 
 def _print_ratios(times: dict[str, float]) -> None:
-    for name, seconds in times.items():
-        print(f"{name:26}{1e3 * seconds:10.1f} ms{seconds / times['mimolib']:9.1f} ×")
+    """A line for each contestant, by its fastest way. A job is named "contestant: way"."""
+    entries = defaultdict(list)
+    for job, seconds in times.items():
+        name, _, way = job.partition(": ")
+        entries[name].append((seconds, way))
+    for name, ways in entries.items():
+        seconds = min(ways)[0]
+        detail = ", ".join(f"{way} {1e3 * time:.0f}" for time, way in ways if way)
+        print(f"{name:22}{1e3 * seconds:9.1f} ms{seconds / times['mimolib']:8.1f} ×   {detail}")
 
 
 def trace() -> None:
@@ -30,15 +37,15 @@ def trace() -> None:
     if peers.installed("sionna"):
         generators["Sionna"] = peers.sionna_fading
 
-    def job(name: str, capacity: Callable[[np.ndarray], np.ndarray]) -> Callable[[], np.ndarray]:
-        return lambda: capacity(generators[name](channel))
+    def peer(name: str, capacity: peers.Capacity) -> np.ndarray:
+        return capacity(generators[name](channel))
 
     ours = partial(channel.capacity_trace, SAMPLES, snr_db=SNR_DB, **_RUN)
     jobs = {"mimolib": ours, "mimolib, li-huang": partial(ours, method="li-huang")}
     for name in generators:
-        jobs[name] = job(name, peers.torch_capacity if name == "Sionna" else peers.numpy_capacity)
-    jobs["NumPy, split over threads"] = job("NumPy", peers.numpy_capacity_on_threads)
-    traces = {name: run() for name, run in jobs.items()}
+        ways = peers.TORCH_WAYS if name == "Sionna" else peers.NUMPY_WAYS
+        jobs |= {f"{name}: {way}": partial(peer, name, run) for way, run in ways.items()}
+    traces = {job.partition(": ")[0]: run() for job, run in jobs.items()}
     _print_ratios(race(jobs, rounds=5))
 
     generators["mimolib"] = lambda link: link.simulate(SAMPLES, **_RUN)
@@ -47,7 +54,7 @@ def trace() -> None:
     print("\nOne run. ACF error (to f_D τ = 10) and cross-correlation: worst of 16 white faders.")
     print(f"{'':20}{'ACF':>7}{'cross':>7}{'mean':>8}{'variance':>10}")
     print(f"{'exact':20}{0:7}{0:7}{law.mean():8.3f}{law.var():10.3f}")
-    for name in filter(generators.__contains__, traces):
+    for name in traces:
         faders = generators[name](ml.Channel(n_tx=4, n_rx=4)).reshape(SAMPLES, -1).T
         acfs = np.array([ml.autocorrelation(fader, lags[-1]) for fader in faders])
         acf = abs(acfs - scipy.special.j0(2 * np.pi * DOPPLER * lags)).max()
@@ -66,15 +73,11 @@ def capacity() -> None:
     for n_rx, n_tx in (4, 4), (1, 4), (2, 2), (6, 6), (8, 8), (4, 64), (64, 64):
         count = min(SAMPLES, 8_000_000 // (n_rx * n_tx))
         h = ml.Channel(n_tx=n_tx, n_rx=n_rx).draw(count, rng=1)
-        jobs = {
-            "mimolib": partial(ml.capacity, h, snr_db=SNR_DB),
-            "NumPy": partial(peers.numpy_capacity, h),
-        }
-        if (n_rx, n_tx) == (4, 4):
-            jobs["NumPy, split over threads"] = partial(peers.numpy_capacity_on_threads, h)
-            if peers.installed("torch"):
-                jobs["PyTorch"] = partial(peers.torch_capacity, h)
-        expected = jobs["NumPy"]()
+        jobs = {"mimolib": partial(ml.capacity, h, snr_db=SNR_DB)}
+        jobs |= {f"NumPy: {way}": partial(run, h) for way, run in peers.NUMPY_WAYS.items()}
+        if (n_rx, n_tx) == (4, 4) and peers.installed("torch"):
+            jobs |= {f"PyTorch: {way}": partial(run, h) for way, run in peers.TORCH_WAYS.items()}
+        expected = peers.numpy_capacity(h)
         for name, job in jobs.items():
             agree(f"{name} at {n_rx} × {n_tx}", np.allclose(job(), expected, rtol=1e-11, atol=0))
         jobs["one read, on one core"] = partial(np.max, h.view(float))
