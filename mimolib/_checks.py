@@ -138,8 +138,9 @@ def complexes(name: str, value: Any) -> Complexes:
     """A finite complex128 array of any shape. It may be the caller's own."""
     array = numeric(name, value)
     fits(name, array.shape, 16 * array.size)
-    require(name, array, np.isfinite(array), "finite")
-    return array.astype(np.complex128, copy=False)
+    converted = array.astype(np.complex128, copy=False)  # a wider type can overflow here
+    require(name, array, np.isfinite(converted), "finite")
+    return converted
 
 
 def fits(name: str, value: object, n_bytes: int, advice: str = "") -> None:

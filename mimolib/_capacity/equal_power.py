@@ -46,7 +46,7 @@ def capacity(h: ArrayLike, *, snr_db: float) -> Floats:
     def work(low: int, high: int) -> None:
         part = np.require(stack[low:high], np.complex128, ["C", "A"])
         if not fill_capacity(part, gain, out[low:high]):
-            check.require("h", array, np.isfinite(array.astype(complex, copy=False)), "finite")
+            check.complexes("h", array)  # raises, and names the entry that is not finite
 
     share_range(work, len(stack), n_rx * n_tx)
     return out.reshape(array.shape[:-2])[()]

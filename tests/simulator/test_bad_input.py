@@ -110,9 +110,10 @@ def test_a_nan_is_found_whichever_thread_meets_it(n, size, share):
 
 @pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="no type is wider than a double")
 @pytest.mark.filterwarnings("ignore:overflow encountered in cast")
-def test_an_entry_too_large_for_a_double():
+@pytest.mark.parametrize("function", [ml.capacity, ml.waterfilling_capacity])
+def test_an_entry_too_large_for_a_double(function):
     with pytest.raises(ValueError, match=r"h must be finite, got .*1e\+400"):
-        ml.capacity([[np.longdouble("1e400")]], snr_db=20)
+        function([[np.longdouble("1e400")]], snr_db=20)
 
 
 @pytest.mark.parametrize(
