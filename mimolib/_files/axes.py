@@ -46,7 +46,7 @@ def arrange(array: NDArray[Any], axes: list[str] | None) -> check.Complexes:
     h = np.expand_dims(ordered, [i for i, name in enumerate(ORDER) if name not in named])
     check.antennas(f"the rx axis of the shape {shape}", h.shape[2])
     check.antennas(f"the tx axis of the shape {shape}", h.shape[3])
-    check.require("the channel", array, np.isfinite(array), "finite")
+    check.complexes("the channel", array)  # so that an error gives the index in the file's order
     return np.ascontiguousarray(h, dtype=np.complex128)
 
 

@@ -114,6 +114,15 @@ def test_a_missing_coefficient_is_located(load, h):
         load(damaged)
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).maxexp <= 1024, reason="no type is wider than a double")
+@pytest.mark.filterwarnings("ignore:overflow encountered in cast")
+def test_a_coefficient_too_large_for_a_double_is_located(load, h):
+    wide = h.astype(np.clongdouble)
+    wide[7, 1, 2, 0] = np.longdouble("1e400")
+    with pytest.raises(ValueError, match=r"finite.*\(7, 1, 2, 0\)"):
+        load(wide)
+
+
 def test_nothing_is_unpickled(load, tmp_path):
     class Marker:
         def __reduce__(self):
